@@ -1,0 +1,7 @@
+export * from './inspection.js';
+export * from './job.js';
+export * from './jobs.js';
+export * from './key-value.js';
+export * from './schedules.js';
+export * from './store.js';
+export * from './workers.js';

@@ -1,0 +1,29 @@
+import { dirname, join, resolve, sep } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+const src = join(import.meta.dirname, 'src') + sep;
+const dist = join(import.meta.dirname, 'dist') + sep;
+
+// Tests name files in src/ but run the compiled ones, as threads and child processes must.
+const compiled = {
+  name: 'compiled',
+  enforce: 'pre',
+  resolveId(id, importer) {
+    const path = importer && id.startsWith('.') ? resolve(dirname(importer), id) : '';
+    return path.startsWith(src) ? dist + path.slice(src.length) : undefined;
+  },
+};
+
+export default defineConfig({
+  plugins: [compiled],
+  test: {
+    include: ['tests/**/*.test.ts'],
+    globalSetup: 'tests/support/global-setup.ts',
+    server: { deps: { external: [/\/dist\//] } },
+    // Most of the time goes on waiting for servers and leases, not on the processor.
+    maxWorkers: 3,
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
+  },
+});
