@@ -85,7 +85,7 @@ export interface Inspection {
    * `meta`. Each takes its unique key if that is free, and faces its lock and its parents anew.
    */
   retry(filter: JobFilter): Promise<number>;
-  /** Makes delayed jobs due. */
+  /** Makes delayed jobs due. They go on at once, or with the next `promote`. */
   runNow(filter: JobFilter): Promise<number>;
   pause(queue: string, paused: boolean): Promise<void>;
   /** Forgets a queue's name and pause. False, and no change, while it has unfinished jobs. */

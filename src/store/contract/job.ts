@@ -31,6 +31,7 @@ export interface UniqueRule {
   /**
    * Give the owner this job's `args`, `meta`, time, lock and rate. It keeps its place if it and this
    * job are both due and name the same lock key; otherwise it frees its lock and is placed afresh.
+   * An owner that is running is not replaced, and the job is a duplicate.
    */
   replace?: boolean;
   /** Frees the key this long after the job's due time. */
@@ -39,7 +40,10 @@ export interface UniqueRule {
   cache?: { fresh: number; stale: number };
 }
 
-/** At most `limit` jobs hold the key. A holder that leaves hands its slot to the first in line. */
+/**
+ * At most `limit` jobs hold the key. A holder that leaves hands its slot to the first in line,
+ * which joins the back of its queue.
+ */
 export interface LockRule {
   key: string;
   limit: number;
@@ -50,13 +54,17 @@ export interface LockRule {
    * there is none.
    */
   wait: boolean;
-  /** `promote` takes the slot away this long after a claim. A retry then joins the line again. */
+  /**
+   * `promote` takes the slot away this long after a claim, if that run still goes on. A retry then
+   * joins the line again.
+   */
   timeout?: number;
 }
 
 /**
  * At most `max` starts in any span of `per`. A claim parks the others as `blocked`, in enqueue order,
- * and `promote` returns as many as may start to the front of their queues.
+ * and `promote` returns as many as may start to the front of their queues. A `busy` claim is
+ * neither counted nor parked, and a parked job keeps a slot that it waited for.
  */
 export interface RateRule {
   key: string;
@@ -67,6 +75,7 @@ export interface RateRule {
 /**
  * The job is `blocked` until every parent has ended; its delay runs meanwhile. Unless `runAnyway`, the
  * step that fails, cancels or removes a parent also fails the job with `parentFailure`, and so on down.
+ * If a parent has failed already, the job is `added` and fails in that same step.
  */
 export interface ParentRule {
   ids: string[];
@@ -88,7 +97,10 @@ export interface NewJob {
   meta?: string;
   /** From -100 to 100. Higher goes first, and equals go in the order in which they became ready. */
   priority: number;
-  /** How long the record outlives a completion or cancellation. 0 means untracked. */
+  /**
+   * How long the record outlives a completion or cancellation; it is gone by the next `tidy` after
+   * that. A failed job's record stays. 0 means untracked.
+   */
   keep: number;
   delay?: number;
   /** Instead of `delay`. A moment in the past is now. */

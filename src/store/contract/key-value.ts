@@ -1,6 +1,6 @@
 /**
  * Text under keys of any length and content, each with a lifetime in whole milliseconds. It carries
- * the cache and its locks, retry budgets and the dashboard's history.
+ * the cache and its locks, retry budgets and the dashboard's history. An expired key is absent at once.
  */
 export interface KeyValue {
   get(keys: string[]): Promise<(string | undefined)[]>;

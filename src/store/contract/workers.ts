@@ -34,6 +34,7 @@ export interface Pulse {
 
 /** A lease belongs to a worker and covers all its claims, so a heartbeat costs the same at any load. */
 export interface Workers {
+  /** Sent again, it leaves the worker its claims. */
   join(profile: WorkerProfile): Promise<void>;
   /** Renews the lease, even one that ran out, unless a sweep came first. */
   beat(id: string, state: WorkerState): Promise<Pulse>;
