@@ -1,0 +1,122 @@
+import { type Deferred, deferred } from '../base/deferred.js';
+import { sleep } from '../base/timer.js';
+import type { Exchange, Exchanged, Update } from '../store/contract/index.js';
+import type { StoreLink } from '../store/link.js';
+import type { Ending } from './ending.js';
+import type { Outage } from './outage.js';
+import type { Run } from './run.js';
+import type { Uplink } from './running-job.js';
+
+interface Lane {
+  readonly index: number;
+  turn: number;
+  busy: boolean;
+}
+
+export interface Delivery {
+  /** The runs whose outcomes went along. */
+  runs: Run[];
+  max: number;
+  reply: Exchanged;
+}
+
+const GIVEN_UP: Exchanged = { claims: [], remarks: [], evicted: true };
+
+/** Gathers one worker's outcomes and updates, and carries them to the store until they arrive. */
+export class Courier implements Uplink {
+  readonly #link: StoreLink;
+  readonly #worker: string;
+  readonly #outage: Outage;
+  readonly #onLoad: () => void;
+  readonly #lanes: Lane[];
+  readonly #givenUp = new AbortController();
+  #runs: Run[] = [];
+  #updates = new Map<string, Update>();
+  #receipt: Deferred | undefined;
+  /** Updates go in one lane at a time, so that no older one or outcome can overtake them. */
+  #updating = false;
+
+  constructor(link: StoreLink, worker: string, lanes: number, outage: Outage, onLoad: () => void) {
+    this.#link = link;
+    this.#worker = worker;
+    this.#outage = outage;
+    this.#onLoad = onLoad;
+    this.#lanes = Array.from({ length: lanes }, (_, index) => ({ index, turn: 0, busy: false }));
+  }
+
+  get lanes(): number {
+    return this.#lanes.length;
+  }
+
+  get canSend(): boolean {
+    return !this.#updating && this.#lanes.some((lane) => !lane.busy);
+  }
+
+  get isLoaded(): boolean {
+    return this.#runs.length > 0 || this.#updates.size > 0;
+  }
+
+  get isIdle(): boolean {
+    return !this.isLoaded && this.#lanes.every((lane) => !lane.busy);
+  }
+
+  settle(run: Run): void {
+    this.#runs.push(run);
+    this.#onLoad();
+  }
+
+  update(update: Update): Promise<void> {
+    if (this.#givenUp.signal.aborted) return Promise.resolve();
+    this.#updates.set(update.token, { ...this.#updates.get(update.token), ...update });
+    this.#receipt ??= deferred();
+    this.#onLoad();
+    return this.#receipt.promise;
+  }
+
+  /** Sends all that is gathered, and claims up to `max`. Call it only if `canSend`. */
+  async send(queues: string[], max: number): Promise<Delivery> {
+    const lane = this.#lanes.find((one) => !one.busy) as Lane;
+    const runs = this.#runs;
+    const updated = this.#receipt;
+    const request: Exchange = {
+      worker: this.#worker,
+      lane: lane.index,
+      turn: ++lane.turn,
+      updates: updated ? [...this.#updates.values()] : [],
+      outcomes: runs.map((run) => (run.ending as Ending).outcome),
+      queues,
+      max,
+    };
+    this.#runs = [];
+    this.#receipt = undefined;
+    if (updated) this.#updates.clear();
+    this.#updating = updated !== undefined;
+    lane.busy = true;
+    const reply = await this.#insist(request);
+    lane.busy = false;
+    if (updated) this.#updating = false;
+    updated?.resolve();
+    return { runs, max, reply };
+  }
+
+  giveUp(): void {
+    this.#givenUp.abort();
+    this.#receipt?.resolve();
+  }
+
+  /** The store may have acted on a request whose reply was lost, so the very same one goes again. */
+  async #insist(request: Exchange): Promise<Exchanged> {
+    const { signal } = this.#givenUp;
+    for (let failures = 0; !signal.aborted; failures++) {
+      try {
+        const reply = await this.#link.call((store) => store.jobs.exchange(request));
+        this.#outage.over();
+        return reply;
+      } catch (error) {
+        if (signal.aborted || this.#link.closed) break;
+        await sleep(this.#outage.failed(error, failures), signal);
+      }
+    }
+    return GIVEN_UP;
+  }
+}

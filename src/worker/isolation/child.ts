@@ -1,0 +1,123 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { type Deferred, deferred } from '../../base/deferred.js';
+import { BackshiftError } from '../../base/errors.js';
+import { settlesWithin } from '../../base/timer.js';
+import type { Ending } from '../ending.js';
+import type { WorkerHost } from '../host.js';
+import type { Attempt } from '../perform.js';
+import type { Uplink } from '../running-job.js';
+import type { ToChild, ToParent } from './messages.js';
+import { packError, unpackError } from './packed-error.js';
+
+/** How long a job may take to heed its signal, or an idle child to exit, before it is killed. */
+const LAST_WORDS = 1000;
+
+/** The worker's handle on one child process, which runs one job at a time. */
+export class Child {
+  readonly ready: Promise<void>;
+  readonly exited: Promise<void>;
+  jobs = 0;
+  alive = true;
+  readonly #host: WorkerHost;
+  readonly #process: ChildProcess;
+  readonly #loaded = deferred();
+  #task: { attempt: Attempt; uplink: Uplink; ending: Deferred<Ending> } | undefined;
+
+  constructor(host: WorkerHost, module: string) {
+    const { file, setup } = host.childProgram();
+    const gone = deferred();
+    this.#host = host;
+    this.ready = this.#loaded.promise;
+    this.exited = gone.promise;
+    this.#process = fork(file, [String(process.pid)], {
+      // In a group of its own, Ctrl-C reaches the worker alone, and a kill reaches what the job began.
+      detached: process.platform !== 'win32',
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+      execArgv: process.execArgv.filter((flag) => /^--(max|stack|no-|enable|exper)/.test(flag)),
+    });
+    const die = (error: Error): void => {
+      this.alive = false;
+      this.#loaded.reject(error);
+      this.#task?.ending.reject(error);
+      gone.resolve();
+    };
+    // Not 'exit', which can overtake the last message.
+    this.#process.on('close', (code, signal) => die(childExited(code, signal)));
+    this.#process.on('error', die).on('message', (message) => this.#hear(message as ToParent));
+    this.#send({ kind: 'load', module, setup });
+  }
+
+  /** Rejects if the process dies first. */
+  perform(attempt: Attempt, uplink: Uplink): Promise<Ending> {
+    const { claim, worker } = attempt;
+    this.jobs++;
+    this.#task = { attempt, uplink, ending: deferred() };
+    if (claim.tracked) void uplink.update({ token: claim.token, pid: this.#process.pid });
+    this.#send({
+      kind: 'perform',
+      claim,
+      worker,
+      wantsResult: this.#host.emitter.has('completed'),
+    });
+    return this.#task.ending.promise;
+  }
+
+  /** Resolves once the job has stopped. True if the process had to be killed for that. */
+  async interrupt(reason: Error, atOnce: boolean): Promise<boolean> {
+    if (!this.#task) return false;
+    if (!atOnce) {
+      this.#send({ kind: 'abort', reason: packError(reason) });
+      if (await settlesWithin(LAST_WORDS, this.#task.ending.promise)) return false;
+    }
+    await this.#kill();
+    return true;
+  }
+
+  async retire(): Promise<void> {
+    this.#send({ kind: 'exit' });
+    if (!(await settlesWithin(LAST_WORDS, this.exited))) await this.#kill();
+  }
+
+  #kill(): Promise<void> {
+    try {
+      if (this.alive) process.kill(-(this.#process.pid as number), 'SIGKILL');
+    } catch {
+      this.#process.kill('SIGKILL');
+    }
+    this.alive = false;
+    return this.exited;
+  }
+
+  #send(message: ToChild): void {
+    // A channel that is closed means a dead child, which 'close' reports.
+    this.#process.send(message, () => {});
+  }
+
+  #hear(message: ToParent): void {
+    const task = this.#task;
+    // The job's own code may send messages too.
+    if (message?.kind === 'ready') this.#loaded.resolve();
+    else if (message?.kind === 'broken') this.#loaded.reject(unpackError(message.error));
+    else if (message?.kind === 'log') {
+      this.#host.logger[message.level](message.fields, message.message);
+    } else if (message?.kind === 'update') {
+      const sent = task?.uplink.update(message.update) ?? Promise.resolve();
+      void sent.then(() => this.#send({ kind: 'updated' }));
+    } else if (message?.kind === 'ended' && task) {
+      const { outcome, rest } = message;
+      const error = message.error && unpackError(message.error, task.attempt.type.retry?.classes());
+      const result = this.#host.payloads.codec.decode(message.result, 'result');
+      this.#task = undefined;
+      task.ending.resolve({ outcome, error, result, rest });
+    }
+  }
+}
+
+function childExited(code: number | null, signal: string | null): Error {
+  const how = signal ? `was killed with ${signal}` : `exited with code ${code}`;
+  const hint =
+    signal === 'SIGABRT' || signal === 'SIGKILL' ? ' It may have run out of memory.' : '';
+  const message = `The job's process ${how} before the job returned.${hint}`;
+  const error = new BackshiftError('CHILD_EXITED', message);
+  return Object.assign(error, { name: 'ChildExitError', exitCode: code, signal });
+}

@@ -1,0 +1,75 @@
+import picomatch from 'picomatch';
+import type { WorkerSettings } from './options.js';
+
+type Matcher = (name: string) => boolean;
+
+/** Turns a worker's queue patterns into the names to claim from, in the order to try them. */
+export class QueuePicker {
+  /** Whether the choice depends on which queues exist. */
+  readonly hasGlobs: boolean;
+  readonly #settings: WorkerSettings;
+  readonly #wanted: { pattern: string; matches: Matcher }[];
+  readonly #excluded: Matcher[];
+  #chosen: string[] = [];
+
+  constructor(settings: WorkerSettings) {
+    const wanted = settings.queues.filter((pattern) => !pattern.startsWith('!'));
+    if (wanted.length === 0) wanted.push('*');
+    this.#settings = settings;
+    this.#wanted = wanted.map((pattern) => ({ pattern, matches: toMatcher(pattern) }));
+    this.#excluded = settings.queues
+      .filter((pattern) => pattern.startsWith('!'))
+      .map((pattern) => toMatcher(pattern.slice(1)));
+    this.hasGlobs = wanted.some(isGlob);
+    this.know([]);
+  }
+
+  serves(name: string): boolean {
+    return (
+      this.#wanted.some(({ matches }) => matches(name)) &&
+      !this.#excluded.some((matches) => matches(name))
+    );
+  }
+
+  /** Chooses among the queues that exist. True if that adds one. */
+  know(existing: readonly string[]): boolean {
+    const sorted = existing.toSorted();
+    // A queue that is named keeps its own place, even after a `*`.
+    const named = new Set(this.#wanted.map(({ pattern }) => pattern));
+    const names = this.#wanted.flatMap(({ pattern, matches }) =>
+      isGlob(pattern)
+        ? sorted.filter((name) => matches(name) && (name === pattern || !named.has(name)))
+        : [pattern],
+    );
+    const before = new Set(this.#chosen);
+    this.#chosen = [...new Set(names)].filter((name) => this.serves(name));
+    return this.#chosen.some((name) => !before.has(name));
+  }
+
+  /** Hears of a queue that has work. True if this worker serves it. */
+  notice(name: string): boolean {
+    return this.#chosen.includes(name) || (this.serves(name) && this.know([...this.#chosen, name]));
+  }
+
+  next(): string[] {
+    const { order, weights } = this.#settings;
+    if (order === 'strict') return this.#chosen;
+    // A weighted shuffle: the earliest of several exponential clocks wins in proportion to its rate.
+    return this.#chosen
+      .map((name) => ({ name, time: -Math.log(1 - Math.random()) / (weights.get(name) ?? 1) }))
+      .sort((a, b) => a.time - b.time)
+      .map(({ name }) => name);
+  }
+}
+
+function isGlob(pattern: string): boolean {
+  return /[*?[{]/.test(pattern);
+}
+
+function toMatcher(pattern: string): Matcher {
+  if (pattern === '*') return () => true;
+  if (!isGlob(pattern)) return (name) => name === pattern;
+  // A queue is no path: dots and slashes in it are ordinary characters.
+  const matches = picomatch(pattern, { dot: true, bash: true, windows: false });
+  return (name) => name === pattern || matches(name);
+}
