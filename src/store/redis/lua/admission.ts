@@ -1,0 +1,115 @@
+/**
+ * Adding jobs. The request lists runs of jobs that have the same rules, and their payloads are the
+ * script's arguments, in order. A run without rules takes a few commands however long it is.
+ */
+export const admission = `
+local function laterTime(rules)
+  local at = rules.at or now + (rules.delay or 0)
+  return at > now and at or nil
+end
+
+local function replace(owner, rules, payload)
+  local runAt, old, new = laterTime(rules), owner.lock or {}, rules.lock or {}
+  local isDue = owner.state ~= 'delayed' and dueAt(owner) <= now
+  local keepsPlace = isDue and not runAt and old.key == new.key and old.wait == new.wait
+  local replaced = splitAtArgs(payloadOf(owner)) .. select(2, splitAtArgs(payload))
+  if not keepsPlace then
+    take(owner)
+    unpark(owner)
+    unlock(owner)
+    owner.runAt = runAt or (owner.runAt and now)
+  elseif owner.state == 'waiting' then
+    local list, index, item = locate(owner)
+    if item then call('LSET', list, index, replaced) end
+    if isAnonymous(owner) then
+      call('LREM', twinsOf(owner.payload), 1, owner.ref)
+      call('RPUSH', twinsOf(replaced), owner.ref)
+    end
+  end
+  rewrite(owner, replaced)
+  owner.meta, owner.lock, owner.rate = rules.meta, rules.lock, rules.rate
+  takeKey(owner, rules.unique.ttl)
+  if not keepsPlace then advance(owner) end
+end
+
+-- Gives nothing for a job that was added, and otherwise why not, and the ref of the job concerned.
+local function admit(rules, ref, payload)
+  if holderOf(ref) then return 'same-id', ref end
+  for _, parent in ipairs(rules.parents and rules.parents.refs or {}) do
+    if not tracked(parent) then return 'unknown-parent', parent end
+  end
+
+  local unique = rules.unique
+  if unique then
+    if resque then resque.checkOwner(unique) end
+    if unique.cache then
+      local done, freshFor = cached(unique.key)
+      if done and freshFor > 0 then return 'cached', done.ref end
+    end
+    local owner = ownerOf(unique.key)
+    if owner and (not unique.replace or owner.state == 'running') then
+      return 'duplicate', idOf(owner)
+    elseif owner then
+      replace(owner, rules, payload)
+      return 'replaced', idOf(owner)
+    end
+  end
+
+  local job = create(ref, {
+    queue = rules.queue, priority = rules.priority, keep = rules.keep, meta = rules.meta,
+    unique = unique, lock = rules.lock, rate = rules.rate, parents = rules.parents,
+    enqueuedAt = now, runAt = laterTime(rules), payload = payload,
+  })
+  if job.parents then
+    for _, parent in ipairs(job.parents.refs) do bornOf(load(parent)) end
+  end
+  if job.parents or job.lock or job.rate then bornOf(job) end
+  if job.parents then
+    for _, parent in ipairs(job.parents.refs) do attach(job, load(parent)) end
+  end
+  begin(job)
+end
+
+local function admitPlain(rules, refs, offset, refuse)
+  local fresh, payloads, size = {}, {}, 0
+  for at, ref in ipairs(refs) do
+    if (texts[ref] or jobs[ref]) and holderOf(ref) then
+      refuse(offset + at, 'same-id', ref)
+    else
+      size = size + 1
+      fresh[size], payloads[size] = ref, ARGV[offset + at + 1]
+      texts[ref], jobs[ref] = 'w0,,0,\\n', nil
+    end
+  end
+  if size == 0 then return end
+  register(rules.queue)
+  local before = push('RPUSH', rules.queue, rules.priority or 0, payloads) - size
+  local rest = sub(encode({ state = 'waiting', queue = rules.queue, priority = rules.priority,
+    keep = rules.keep, meta = rules.meta, enqueuedAt = now }), 3)
+  for at, ref in ipairs(fresh) do
+    local text = string.format('w%d', before + at) .. rest
+    texts[ref], jobs[ref] = text, nil
+    write(ref, RECORD, text)
+  end
+end
+
+-- Answers with a line for each job that was not added: its number, why not, and a ref.
+local function admitAll()
+  local refusals, offset = {}, 0
+  local function refuse(number, kind, ref)
+    if kind then refusals[#refusals + 1] = number .. ' ' .. kind .. ' ' .. ref end
+  end
+  for _, rules in ipairs(request.runs) do
+    local refs = {}
+    for at = 1, rules.size do refs[at] = refIn(ARGV[offset + at + 1]) end
+    prefetch(refs)
+    if rules.plain and not resque then
+      admitPlain(rules, refs, offset, refuse)
+    else
+      for at, ref in ipairs(refs) do refuse(offset + at, admit(rules, ref, ARGV[offset + at + 1])) end
+    end
+    offset = offset + rules.size
+  end
+  return concat(refusals, '\\n')
+end
+`;

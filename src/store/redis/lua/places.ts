@@ -1,0 +1,130 @@
+/** Where a job is. `put` takes it from the place of one state to that of another. */
+export const places = String.raw`
+local fronts, endings = {}, {}
+
+local function bornOf(job)
+  if not job.born then
+    job.born = serial()
+    touch(job)
+  end
+  return job.born
+end
+
+-- These sort as text: by due time, and then by arrival.
+local function delayedEntry(job)
+  return string.format('%015d%015d', job.runAt, job.place) .. job.ref
+end
+
+-- A worker's claims are noted a batch at a time, and a batch goes when all of it is settled.
+local settled = {}
+local function unhold(worker, batch, by)
+  local batches = listIn(settled, worker)
+  batches[batch] = (batches[batch] or 0) + by
+end
+
+-- Jobs that end together share one entry in the list of their state, and expire together.
+local function ending(state, keep)
+  local last = endings[#endings]
+  if not last or last.state ~= state or last.keep ~= keep or #last.refs >= 200 then
+    last = { state = state, keep = keep, place = serial(), refs = {} }
+    endings[#endings + 1] = last
+  end
+  return last
+end
+
+-- Leaves the job nowhere. 'pulled' says that its item is already out of its list.
+local function take(job, pulled)
+  local state = job.state
+  if state == 'waiting' or state == 'failed' then
+    if not pulled then
+      local list, index, item = locate(job)
+      if item then cut(list, { index }) end
+      if state == 'waiting' then
+        job.payload = item or storedPayload(job)
+        closeIfEmpty(job.queue, levelOf(job))
+      end
+    end
+    if state == 'failed' then
+      call('HDEL', own .. 'failures', job.place)
+    elseif isAnonymous(job) then
+      call('LREM', twinsOf(storedPayload(job)), 1, job.ref)
+    end
+    if job.shared then call('ZREM', own .. 'shared', job.ref) end
+  elseif state and not ENDED[state] then
+    count(state, job.queue, -1)
+    if state == 'running' then unhold(job.worker, job.place, 1) end
+    if state == 'delayed' then call('ZREM', own .. 'delayed', delayedEntry(job)) end
+    if state == 'blocked' then call('ZREM', own .. 'blocked', job.ref) end
+  end
+  job.state, job.shared = nil, nil
+end
+
+local function enter(job, front)
+  local payload, level = storedPayload(job), levelOf(job)
+  if isAnonymous(job) then call(front and 'LPUSH' or 'RPUSH', twinsOf(payload), job.ref) end
+  -- Such a job may be taken by a worker that never reports back, so it is looked at again later.
+  if resque and level == 0 then call('ZADD', own .. 'shared', now + request.lostAfter, job.ref) end
+  if isAnonymous(job) or (resque and level == 0) then job.shared = true end
+  if front then
+    fronts[#fronts + 1] = job
+  else
+    job.place = push('RPUSH', job.queue, level, { payload })
+  end
+end
+
+-- The caller gives a running or failed job its place.
+local function put(job, state, front)
+  take(job)
+  touch(job)
+  job.state = state
+  if state == 'waiting' then
+    enter(job, front)
+  elseif not ENDED[state] then
+    count(state, job.queue, 1)
+    if state == 'blocked' then call('ZADD', own .. 'blocked', bornOf(job), job.ref) end
+    if state == 'delayed' then
+      job.place = serial()
+      call('ZADD', own .. 'delayed', 0, delayedEntry(job))
+    end
+  elseif state ~= 'failed' and job.keep > 0 then
+    local entry = ending(state, job.keep)
+    job.place, entry.refs[#entry.refs + 1] = entry.place, job.ref
+  end
+  if state ~= 'running' and state ~= 'completed' then register(job.queue) end
+  if resque then resque.moved(job) end
+end
+
+-- Last to first, so that jobs sent to the front together keep their order.
+local function pushFronts()
+  while #fronts > 0 do
+    local job = table.remove(fronts)
+    job.place = -serial()
+    push('LPUSH', job.queue, levelOf(job), { job.payload })
+    -- A job without an id that carries nothing of ours needs no record.
+    local bare = not (job.id or job.attempt or job.crashes or job.meta or job.runAt or job.born)
+    if bare and isAnonymous(job) then
+      take(job, true)
+      drop(job)
+    end
+  end
+end
+
+local function commit()
+  pushFronts()
+  save()
+  for _, entry in ipairs(endings) do
+    local place = string.format('%d', entry.place)
+    call('ZADD', own .. entry.state, place, place .. '\n' .. concat(entry.refs, '\n'))
+    call('ZADD', own .. 'expiries', now + entry.keep, entry.state .. ':' .. place)
+  end
+  for worker, batches in pairs(settled) do
+    local key = own .. 'claims:' .. worker
+    for batch, by in pairs(batches) do
+      if call('HINCRBY', key, 'open:' .. batch, -by) <= 0 then
+        call('HDEL', key, 'open:' .. batch, 'refs:' .. batch)
+      end
+    end
+  end
+  report()
+end
+`;

@@ -1,0 +1,56 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import type { NewJob } from '../contract/index.js';
+import { readForeign } from './dialect/foreign-payload.js';
+
+/** What a payload says. */
+export interface Contents {
+  id: string;
+  name: string;
+  args: string;
+  enqueuedAt?: number;
+  unreadable?: string;
+  /** It cannot stand inside other JSON, and must be shown as text or as bytes. */
+  opaque?: 'text' | 'bytes';
+}
+
+const PLAIN_ID = /^[\w.:-]*$/;
+
+/**
+ * An id as it stands between the quotes of a payload. It has no quote or line break, so Lua finds its
+ * end without parsing, and does not start with the `~` that marks a job without an id.
+ */
+export function refOf(id: string): string {
+  if (PLAIN_ID.test(id)) return id;
+  const escaped = JSON.stringify(id).slice(1, -1);
+  return escaped.replace(/\\.|^~/g, (found) =>
+    found === '~' ? '\\u007e' : found === '\\"' ? '\\u0022' : found,
+  );
+}
+
+export function idOf(ref: string): string {
+  return ref.includes('\\') ? (JSON.parse(`"${ref}"`) as string) : ref;
+}
+
+/** Resque's payload, in an order that lets both Lua and `readOwn` cut it without parsing. */
+export function payloadOf(job: NewJob): string {
+  return `{"id":"${refOf(job.id)}","class":${JSON.stringify(job.name)},"args":${job.args}}`;
+}
+
+/** `ref` is given for a payload that this store wrote. */
+export function readPayload(bytes: Buffer, ref: string | undefined): Contents {
+  const own = ref === undefined ? undefined : readOwn(bytes.toString(), ref);
+  if (own) return own;
+  const id = ref === undefined ? createHash('sha1').update(bytes).digest('hex') : idOf(ref);
+  const text = bytes.toString();
+  if (isUtf8(bytes)) return readForeign(text, id);
+  return { id, name: '', args: text, unreadable: 'it is not UTF-8 text', opaque: 'bytes' };
+}
+
+function readOwn(text: string, ref: string): Contents | undefined {
+  const nameAt = ref.length + '{"id":"","class":"'.length;
+  const nameEnd = text.indexOf('","args":', nameAt);
+  if (nameEnd === -1 || !text.startsWith('"class":"', nameAt - 9) || !text.endsWith('}')) return;
+  const name = text.slice(nameAt, nameEnd);
+  return { id: idOf(ref), name: idOf(name), args: text.slice(nameEnd + 9, -1) };
+}

@@ -1,0 +1,24 @@
+import { afterAll, beforeAll, describe, it } from 'vitest';
+import { redis } from '../../src/store/redis/index.js';
+import { storeConformance } from '../../src/testing/conformance/index.js';
+import { hasRedis, startRedis } from '../support/servers/redis.js';
+import { checkAgainstMemory } from './model/against-memory.js';
+
+describe.runIf(hasRedis())('the Redis store', () => {
+  let server;
+  beforeAll(async () => {
+    server = await startRedis();
+  });
+  afterAll(() => server?.stop());
+
+  describe('conforms', () => {
+    storeConformance(
+      () => redis(server.url),
+      (name, run) => it.concurrent(name, ({ expect }) => expect(run()).resolves.toBeUndefined()),
+    );
+  });
+
+  it('does as the memory store does under random commands', async ({ expect }) => {
+    expect(await checkAgainstMemory(() => redis(server.url), { runs: 25 })).toBeGreaterThan(100);
+  });
+});
