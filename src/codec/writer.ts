@@ -78,6 +78,7 @@ export class Writer {
   #mapped(mapper: Mapper, value: object): string {
     return this.#tag(CLASS_PREFIX + mapper.type, () => {
       const data = mapper.toJSON(value);
+      if (data === value) return this.#builtIn(value);
       // A mapper that knows its class by its fields would claim its own output for ever.
       const plain = typeof data === 'object' && data !== null && classOf(data) === 'Object';
       return plain ? this.#object(data, false) : this.#value(data);
