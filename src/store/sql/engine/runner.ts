@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto';
+import type { Notice } from '../../contract/index.js';
+import type { Database, Dialect, Mode } from './dialect.js';
+import { addEntry, readEntries } from './entries.js';
+import type { Herald } from './herald.js';
+import type { Tables } from './schema.js';
+import type { Steps } from './statement.js';
+import { SHARDS } from './tally.js';
+import { type Call, type Scope, Txn } from './txn.js';
+
+export type Work<T> = (txn: Txn) => Steps<T>;
+
+interface Parts {
+  database: Database;
+  dialect: Dialect;
+  tables: Tables;
+  herald: Herald;
+  timeout: number;
+  /** Called after a write that may have left something to expire. */
+  onLitter(): void;
+}
+
+/** Runs work on a database. The four ways differ in what happens when a commit gets no answer. */
+export class Runner {
+  readonly #parts: Parts;
+  readonly #scope: Scope;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    const lastShard = Math.floor(Math.random() * SHARDS);
+    this.#scope = { dialect: parts.dialect, tables: parts.tables, lastPlace: 0, lastShard };
+  }
+
+  read<T>(work: Work<T>): Promise<T> {
+    return this.#run(work, { write: false, repeatable: true });
+  }
+
+  /** The call rejects. */
+  write<T>(work: Work<T>, tx?: unknown): Promise<T> {
+    return this.#run(work, { write: true, tx });
+  }
+
+  /** It is sent again, as doing it twice is no different from doing it once. */
+  repeatable<T>(work: Work<T>): Promise<T> {
+    return this.#run(work, { write: true, repeatable: true });
+  }
+
+  /** It is sent again, and a receipt with its answer keeps it from being done twice. */
+  once<T>(work: Work<T>): Promise<T> {
+    if (!this.#parts.dialect.concurrent) return this.write(work);
+    const receipt = randomUUID();
+    // No try outlasts the timeout.
+    const ttl = 2 * this.#parts.timeout;
+    return this.repeatable(function* (txn) {
+      const [kept] = txn.retried ? yield* readEntries(txn, [receipt]) : [];
+      if (kept !== undefined) return JSON.parse(kept) as T;
+      const answer = yield* work(txn);
+      addEntry(txn, receipt, JSON.stringify(answer), ttl);
+      return answer;
+    });
+  }
+
+  async #run<T>(work: Work<T>, mode: Mode): Promise<T> {
+    const { database, herald, onLitter } = this.#parts;
+    const scope = this.#scope;
+    const call: Call = { tries: 0, guards: new Set(), foreign: mode.tx !== undefined };
+    let notices: Notice[] = [];
+    let littered = false;
+    const answer = await database.run(function* () {
+      const txn = new Txn(scope, call);
+      const value = yield* work(txn);
+      if (!mode.write) return { value, last: [] };
+      notices = txn.bulletin.notices();
+      if (notices.length > 0) herald.post(txn, notices, call.foreign);
+      const last = txn.finish();
+      littered = txn.littered;
+      return { value, last };
+    }, mode);
+    if (!call.foreign) herald.tell(notices);
+    if (littered) onLitter();
+    return answer;
+  }
+}

@@ -1,0 +1,81 @@
+import { settlesWithin } from '../../base/timer.js';
+import type { Connection, Store, StoreContext } from '../contract/index.js';
+import type { Database, Dialect } from './engine/dialect.js';
+import { Herald } from './engine/herald.js';
+import { type Migration, migrationOf } from './engine/migration.js';
+import { Runner } from './engine/runner.js';
+import { schemaOf, tablesOf } from './engine/schema.js';
+import { Housekeeper } from './housekeeper.js';
+import { add } from './verbs/add.js';
+import { exchange } from './verbs/exchange.js';
+import { inspectionOf } from './verbs/inspection.js';
+import { promote } from './verbs/promote.js';
+import { queueNames } from './verbs/queues.js';
+import { schedulesOf } from './verbs/schedules.js';
+import { ALL_CHORES, LITTER, tidy } from './verbs/tidy.js';
+import { valuesOf } from './verbs/values.js';
+import { workersOf } from './verbs/workers.js';
+
+export interface SqlBackend {
+  label: string;
+  url?: string;
+  dialect: Dialect;
+  open(context: StoreContext, migration: Migration): Promise<Database>;
+}
+
+/** The one store behind SQLite, PostgreSQL and MySQL. */
+export function sqlStore({ label, url, dialect, open }: SqlBackend): Store {
+  return {
+    label,
+    url,
+    schema: async (namespace) => schemaOf(dialect, tablesOf(namespace)),
+    async connect(context) {
+      const database = await open(context, migrationOf(dialect, context.namespace));
+      return connectionTo(database, dialect, context);
+    },
+  };
+}
+
+function connectionTo(database: Database, dialect: Dialect, context: StoreContext): Connection {
+  const { namespace, timeout } = context;
+  const tables = tablesOf(namespace);
+  const herald = new Herald(database, dialect, tables, namespace);
+  const housekeeper: Housekeeper = new Housekeeper(() => tidy(runner, LITTER));
+  const onLitter = (): void => housekeeper.remind();
+  const runner = new Runner({ database, dialect, tables, herald, timeout, onLitter });
+  let closed: Promise<void> | undefined;
+
+  async function close(): Promise<void> {
+    herald.close();
+    await settlesWithin(timeout / 10, housekeeper.stop());
+    await database.close();
+  }
+
+  return {
+    // A second lane lets the server work on one exchange while the worker handles another.
+    capabilities: {
+      state: true,
+      browse: true,
+      transactions: true,
+      lanes: dialect.concurrent ? 2 : 1,
+    },
+    jobs: {
+      add: (jobs, tx) =>
+        tx === undefined
+          ? runner.once((txn) => add(txn, jobs))
+          : runner.write((txn) => add(txn, jobs), tx),
+      exchange: (request) => runner.repeatable((txn) => exchange(txn, request)),
+      promote: (options) => promote(runner, options),
+      tidy: () => tidy(runner, ALL_CHORES),
+      queues: () => runner.read(queueNames),
+    },
+    workers: workersOf(runner),
+    inspection: inspectionOf(runner),
+    schedules: schedulesOf(runner),
+    values: valuesOf(runner),
+    now: () => runner.read((txn) => txn.clock()),
+    listen: (topic, listener) => (closed ? () => {} : herald.listen(topic, listener)),
+    diagnose: () => database.diagnose(),
+    close: () => (closed ??= close()),
+  };
+}

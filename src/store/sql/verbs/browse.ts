@@ -1,0 +1,155 @@
+import { invalid } from '../../../base/options.js';
+import type { JobFilter, JobPage, JobState, PageRequest } from '../../contract/index.js';
+import {
+  DELAYED,
+  hasExpired,
+  isOver,
+  type JobRow,
+  RUNNING,
+  recordOf,
+  STATE_NAMES,
+  STOPPING,
+} from '../engine/job-row.js';
+import type { Runner } from '../engine/runner.js';
+import { join, type Row, raw, type Sql, type Steps, sql, type Value } from '../engine/statement.js';
+import type { Txn } from '../engine/txn.js';
+
+/** How many jobs one step looks at to find those that match a filter. */
+const REACH = 10_000;
+
+/** A way through one state's jobs, in the order of an index. */
+interface Walk {
+  index: string;
+  /** Conditions that the index answers, and those that take a look at each row. */
+  range: Sql[];
+  tests: Sql[];
+  columns: string[];
+  newestFirst: boolean;
+}
+
+function walkOf(name: JobState, { queue, name: job, error, ids }: JobFilter): Walk {
+  const state = STATE_NAMES.indexOf(name);
+  const inState = state === RUNNING ? sql`state IN ${[RUNNING, STOPPING]}` : sql`state = ${state}`;
+  const tests: Sql[] = [];
+  if (job !== undefined) tests.push(sql`name = ${job}`);
+  if (error !== undefined) tests.push(sql`error_name = ${error}`);
+  const inQueue = queue === undefined ? [] : [sql`queue = ${queue}`];
+  const walk = { index: 'order', range: [inState], tests, newestFirst: isOver({ state }) };
+  let columns = ['line', 'tier', 'place', 'seq'];
+  if (state === DELAYED) {
+    columns = ['due', 'place', 'seq'];
+    Object.assign(walk, { index: 'due', range: [sql`due IS NOT NULL`] });
+    tests.push(inState, ...inQueue);
+  } else if (walk.newestFirst) {
+    columns = ['place', 'seq'];
+    walk.range.push(sql`line = '' AND tier = 0`);
+    tests.push(...inQueue);
+  } else if (queue !== undefined) {
+    columns.shift();
+    walk.range.push(sql`line = ${queue}`);
+  }
+  if (ids === undefined) return { ...walk, columns };
+  // Adding 0 keeps a planner from taking the index of all jobs in the state.
+  const rest = [
+    raw(`state + 0 IN (${state === RUNNING ? [RUNNING, STOPPING] : state})`),
+    ...inQueue,
+  ];
+  const named = tests.filter((test) => test !== inState);
+  return {
+    ...walk,
+    columns,
+    index: 'id',
+    range: [sql`id IN ${ids}`, ...rest, ...named],
+    tests: [],
+  };
+}
+
+/** Up to `limit` jobs that come after `from`, and where to go on if there may be more. */
+function* stride<R extends Row>(
+  txn: Txn,
+  { index, range, tests, columns, newestFirst }: Walk,
+  select: string,
+  limit: number,
+  from: Value[] | undefined,
+): Steps<{ rows: R[]; next?: Value[] }> {
+  const order = raw(columns.map((column) => (newestFirst ? `${column} DESC` : column)).join(', '));
+  const past = (values: Value[], sign: '<' | '>'): Sql => txn.dialect.beyond(columns, sign, values);
+  const [ahead, behind] = newestFirst ? (['<', '>'] as const) : (['>', '<'] as const);
+  const position = (row: Row): Value[] => columns.map((column) => row[column] as Value);
+  const where = from ? [...range, past(from, ahead)] : [...range];
+  const query = (what: string, conditions: Sql[]): Sql =>
+    sql`SELECT ${raw(what)} FROM ${txn.from('jobs', index)}
+      WHERE ${join(conditions, ' AND ')} ORDER BY ${order}`;
+
+  // A filter that few jobs match must not make one step read them all.
+  let edge: Row[] = [];
+  if (tests.length > 0) {
+    edge = yield* txn.read(sql`${query(columns.join(), where)} LIMIT 2 OFFSET ${REACH - 1}`);
+    if (edge[1]) where.push(past(position(edge[1]), behind));
+  }
+  const what = select === '*' ? select : [select, ...columns].join();
+  const rows = yield* txn.read<R>(sql`${query(what, [...where, ...tests])} LIMIT ${limit + 1}`);
+  const last = rows.length > limit ? rows[limit - 1] : edge[1] && edge[0];
+  return { rows: rows.slice(0, limit), next: last && position(last) };
+}
+
+export function* list(
+  txn: Txn,
+  state: JobState,
+  filter: JobFilter,
+  page: PageRequest,
+): Steps<JobPage> {
+  const walk = walkOf(state, filter);
+  const from = positionOf(page.cursor, walk.columns);
+  if (state === 'completed' || state === 'cancelled') {
+    walk.tests.push(sql`expires + 0 > ${yield* txn.clock()}`);
+  }
+  const { rows, next } = yield* stride<JobRow>(txn, walk, '*', page.limit, from);
+  const jobs = rows.filter((job) => !hasExpired(job, txn.now)).map(recordOf);
+  if (!next) return { jobs };
+  return { jobs, cursor: Buffer.from(JSON.stringify(next)).toString('base64url') };
+}
+
+function positionOf(cursor: string | undefined, columns: string[]): Value[] | undefined {
+  if (cursor === undefined) return undefined;
+  const fits = (value: unknown, index: number): boolean =>
+    columns[index] === 'line' ? typeof value === 'string' : Number.isSafeInteger(value);
+  try {
+    const values = JSON.parse(Buffer.from(cursor, 'base64url').toString()) as Value[];
+    if (values.length === columns.length && values.every(fits)) return values;
+  } catch {
+    // Refused below, like any other text that is no cursor.
+  }
+  throw invalid('cursor', 'the cursor of an earlier page', cursor);
+}
+
+export interface Selection {
+  /** In the order of `list`. */
+  seqs: number[];
+  /** Jobs that were enqueued later have a later `arrival`. */
+  began: number;
+}
+
+/** The jobs that match now, found in bounded steps. */
+export async function select(
+  runner: Runner,
+  state: JobState,
+  filter: JobFilter,
+): Promise<Selection> {
+  const walk = walkOf(state, filter);
+  const seqs: number[] = [];
+  let began: number | undefined;
+  let from: Value[] | undefined;
+  do {
+    const { rows, next } = await runner.read(function* (txn) {
+      const found = yield* stride<JobRow>(txn, walk, 'arrival', REACH, from);
+      began ??= txn.lastPlace;
+      return found;
+    });
+    const first = from === undefined;
+    for (const job of rows) if (first || job.place <= (began as number)) seqs.push(job.seq);
+    if (first) began = rows.reduce((most, job) => Math.max(most, job.arrival), began as number);
+    from = next;
+  } while (from);
+  return { seqs, began: began as number };
+}
