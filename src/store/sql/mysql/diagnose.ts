@@ -1,0 +1,31 @@
+import type { Finding } from '../../contract/index.js';
+import type { Row } from '../engine/statement.js';
+import { finding } from '../server/finding.js';
+
+/** Enough for a payload of 8 MiB in Base64. */
+const PACKET = 12 * 1024 * 1024;
+
+export async function diagnose(query: (text: string) => Promise<Row[]>): Promise<Finding[]> {
+  const [facts = {}] = await query(
+    `SELECT VERSION() AS version, @@read_only + 0 AS locked, @@max_allowed_packet AS packet,
+      @@innodb_flush_log_at_trx_commit AS flushing`,
+  );
+  const version = String(facts.version);
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  const isMaria = /mariadb/i.test(version);
+  const recent = isMaria ? major * 100 + minor >= 1006 : major >= 8;
+  return [
+    finding('version', recent, `${isMaria ? 'MariaDB' : 'MySQL'} ${version}.`, {
+      fail: `Version ${version} has no SKIP LOCKED. Use MySQL 8 or MariaDB 10.6, or later.`,
+    }),
+    finding('writable', Number(facts.locked) === 0, 'The server takes writes.', {
+      fail: 'The server is read-only. Point the URL at the primary.',
+    }),
+    finding('durability', Number(facts.flushing) === 1, 'Every commit is flushed to disk.', {
+      warn: 'A crash of the machine can lose jobs. Set innodb_flush_log_at_trx_commit to 1.',
+    }),
+    finding('packet', Number(facts.packet) >= PACKET, 'The largest payloads fit in a statement.', {
+      warn: `Large arguments and results will not fit in ${facts.packet} bytes. Set max_allowed_packet to 64M.`,
+    }),
+  ];
+}

@@ -1,0 +1,89 @@
+import { invalid } from '../../../base/options.js';
+import { raw } from '../engine/statement.js';
+import type { Frame, Link, PooledLink, Server } from '../server/server.js';
+import { diagnose } from './diagnose.js';
+import { classify } from './errors.js';
+import { linkTo, type Mysql2Connection, type MysqlConnection } from './link.js';
+
+/** The part of a pool of mysql2/promise that is used. */
+export interface MysqlPool {
+  getConnection(): Promise<MysqlConnection & { release(): void; destroy(): void }>;
+}
+
+/** A pool or connection of mysql2's callback API. */
+export interface WithPromise<T> {
+  promise(): T;
+}
+
+export function promised<T>(client: T | WithPromise<T>): T {
+  const { promise } = (client ?? {}) as Partial<WithPromise<T>>;
+  return typeof promise === 'function' ? promise.call(client) : (client as T);
+}
+
+// The default, REPEATABLE READ, also locks the gaps between rows, so claims would stall inserts.
+const BEGIN = [raw('SET TRANSACTION ISOLATION LEVEL READ COMMITTED'), raw('START TRANSACTION')];
+const RESTORE = raw(
+  'SET SESSION wait_timeout = @backshift_idle, SESSION innodb_lock_wait_timeout = @backshift_lock',
+);
+const COMMIT = [raw('COMMIT'), RESTORE];
+const ROLLBACK = [raw('ROLLBACK'), RESTORE];
+const READING: Frame = { open: [], each: [], commit: [], rollback: [] };
+const LONGEST_WAIT = 2_000_000;
+
+export class MysqlServer implements Server {
+  readonly classify = classify;
+  readonly diagnose = diagnose;
+  readonly close: () => Promise<void>;
+  readonly #pool: MysqlPool;
+  #packetLimit = Infinity;
+
+  /** `end` closes a pool that we made. */
+  constructor(pool: MysqlPool, end = async (): Promise<void> => {}) {
+    this.#pool = pool;
+    this.close = end;
+  }
+
+  async acquire(): Promise<PooledLink> {
+    const client: Mysql2Connection & { release(): void; destroy(): void } =
+      await this.#pool.getConnection();
+    const link = linkTo(client, this.#packetLimit);
+    return {
+      identity: link.identity,
+      send: async (statements) => {
+        if (this.#packetLimit === Infinity) {
+          const [rows] = await link.send([raw('SELECT @@max_allowed_packet AS most')]);
+          this.#packetLimit = Number(rows?.[0]?.most);
+        }
+        return link.send(statements);
+      },
+      release: () => client.release(),
+      destroy() {
+        client.destroy();
+        client.connection?.stream?.destroy();
+      },
+    };
+  }
+
+  borrow(tx: unknown): Link {
+    const client = promised(tx) as Partial<MysqlConnection> | null;
+    if (typeof client?.query === 'function' && !('getConnection' in client)) {
+      return linkTo(client as MysqlConnection, this.#packetLimit);
+    }
+    throw invalid(
+      'tx',
+      'the mysql2 connection on which the transaction began, and not its pool',
+      tx,
+    );
+  }
+
+  /** `wait_timeout` ends a transaction that a frozen process has left open, and so frees its locks. */
+  frame(write: boolean, patience: number): Frame {
+    if (!write) return READING;
+    const seconds = Math.min(Math.ceil(patience / 1000), LONGEST_WAIT);
+    const limits = raw(
+      'SET @backshift_idle = @@wait_timeout, @backshift_lock = @@innodb_lock_wait_timeout, ' +
+        `SESSION wait_timeout = ${seconds}, SESSION innodb_lock_wait_timeout = ${seconds}`,
+    );
+    return { open: [limits, ...BEGIN], each: [], commit: COMMIT, rollback: ROLLBACK };
+  }
+}

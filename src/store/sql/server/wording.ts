@@ -1,0 +1,99 @@
+import type { Insert, Patch, Row, Statement, Value } from '../engine/statement.js';
+
+/**
+ * How a server's dialect spells statements. Values are written into the text, which lets several
+ * statements share a round trip and needs nothing prepared, so it passes through any pooler.
+ */
+export interface Wording {
+  text(value: string): string;
+  insert(statement: Insert): string;
+  /** An expression that has the nth of `values` in the row that has the nth of `seqs`. */
+  pick(seqs: number[], values: string[]): string;
+  /** A table to be updated by its key. */
+  target(table: string): string;
+}
+
+export function literal(wording: Wording, value: Value): string {
+  if (typeof value === 'string') return wording.text(value);
+  if (value === null) return 'NULL';
+  // The space keeps a minus sign from joining the one before it into a comment.
+  if (Number.isFinite(value)) return value < 0 ? ` ${value}` : `${value}`;
+  throw new TypeError(
+    `A SQL store cannot keep a value of type ${typeof value} where a number belongs`,
+  );
+}
+
+export function isConstant(rows: Value[][], column: number): boolean {
+  const first = rows[0]?.[column];
+  return rows.every((row) => row[column] === first);
+}
+
+/** MariaDB takes 16 MiB a statement by default, and the longest row must fit beside the others. */
+const PIECE_BYTES = 1024 * 1024;
+const PIECE_ROWS = 1000;
+
+/** Packs statements into round trips of up to `most` characters, and gives the rows of each. */
+export async function sendInTrips(
+  wording: Wording,
+  statements: Statement[],
+  most: number,
+  trip: (texts: string[]) => Promise<Row[][]>,
+): Promise<Row[][]> {
+  const trips: string[][] = [];
+  let count = 0;
+  let size = Infinity;
+  const firsts = statements.map((statement) => {
+    const first = count;
+    for (const text of spell(wording, statement)) {
+      if (size + text.length > most) {
+        trips.push([]);
+        size = 0;
+      }
+      trips.at(-1)?.push(text);
+      size += text.length;
+      count++;
+    }
+    return first;
+  });
+  let results: Row[][] = [];
+  for (const texts of trips) results = results.concat(await trip(texts));
+  return firsts.map((index) => results[index] ?? []);
+}
+
+/** One text for most statements, and several for one with many or large rows. */
+function spell(wording: Wording, statement: Statement): string[] {
+  if (statement.kind === 'sql') {
+    const one = (value: Value): string => literal(wording, value);
+    return [statement.render(one, (list) => `(${list.map(one).join() || 'NULL'})`)];
+  }
+  return cuts(statement.rows).map(([from, to]) => {
+    const rows = statement.rows.slice(from, to);
+    if (statement.kind === 'insert') return wording.insert({ ...statement, rows });
+    return patch(wording, { ...statement, rows, seqs: statement.seqs.slice(from, to) });
+  });
+}
+
+function cuts(rows: Value[][]): [number, number][] {
+  const pieces: [number, number][] = [];
+  let from = 0;
+  let bytes = 0;
+  for (const [index, row] of rows.entries()) {
+    let size = 0;
+    for (const value of row) if (typeof value === 'string') size += value.length;
+    if (index > from && (bytes + size > PIECE_BYTES || index - from === PIECE_ROWS)) {
+      pieces.push([from, index]);
+      [from, bytes] = [index, 0];
+    }
+    bytes += size;
+  }
+  return [...pieces, [from, rows.length]];
+}
+
+function patch(wording: Wording, { table, columns, seqs, rows }: Patch): string {
+  const changes = columns.map((name, column) => {
+    const spelt = (row: Value[]): string => literal(wording, row[column] as Value);
+    const constant = isConstant(rows, column);
+    return `${name} = ${constant ? spelt(rows[0] as Value[]) : wording.pick(seqs, rows.map(spelt))}`;
+  });
+  return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq IN (${seqs.join()})`;
+}
