@@ -2,13 +2,13 @@ import { ConfigError } from '../base/errors.js';
 import { invalid, show } from '../base/options.js';
 import type { Codec } from '../codec/codec.js';
 
-// Methods, so that functions which take or give only one of the two forms fit.
+// A method, so that an encoder of one kind of value fits.
 interface Encodes {
   encode(value: unknown): string | Uint8Array;
 }
 interface Decodes {
-  /** Gets text or bytes, whichever the encoder gave. */
-  decode(data: string | Buffer): unknown;
+  /** Gets text or bytes, whichever the encoder gave. Typed as both, so that either decoder fits. */
+  decode(data: string & Buffer): unknown;
 }
 
 export type Encoder = (Encodes & Partial<Decodes>) | Encodes['encode'];
@@ -44,7 +44,8 @@ export function createEncoding(codec: Codec, encoder?: Encoder, decoder?: Decode
       const data = body.slice(1);
       if (body[0] === CODEC) return codec.decode(data, 'value');
       if (!decode) throw new Error('a custom encoder wrote it. Give this cache its decoder.');
-      return decode(body[0] === TEXT ? (JSON.parse(data) as string) : Buffer.from(data, 'base64'));
+      const encoded: unknown = body[0] === TEXT ? JSON.parse(data) : Buffer.from(data, 'base64');
+      return decode(encoded as string & Buffer);
     },
   };
 }

@@ -71,6 +71,9 @@ export class Entries {
   }
 
   address(key: string): string {
+    // Memory is not shared, so a key can stand for itself unless it looks like one of ours. That saves
+    // building and hashing a new string on every hit.
+    if (this.inMemory && !key.startsWith(this.#parts.prefix)) return key;
     return addressOf(this.#prefix, key);
   }
 

@@ -66,13 +66,14 @@ export function readPolicy(
   base: Policy,
   known: readonly string[],
   what: string,
+  millis = toMillis,
 ): Policy {
   if (given === undefined) return base;
   checkKeys(given, known, what);
   return {
-    fresh: read(given.fresh, toMillis, 'fresh', base.fresh),
-    stale: read(given.stale, toMillis, 'stale', base.stale),
-    staleIfError: read(given.staleIfError, toMillis, 'staleIfError', base.staleIfError),
+    fresh: read(given.fresh, millis, 'fresh', base.fresh),
+    stale: read(given.stale, millis, 'stale', base.stale),
+    staleIfError: read(given.staleIfError, millis, 'staleIfError', base.staleIfError),
     tags: read(given.tags, toTexts, 'tags', base.tags),
     exclusive: read(given.exclusive, toFlag, 'exclusive', base.exclusive),
     background: read(given.background, toBackground, 'background', base.background),
@@ -80,6 +81,20 @@ export function readPolicy(
     releaseLock: read(given.releaseLock, toFlag, 'releaseLock', base.releaseLock),
     timeout: read(given.timeout, toPositiveMillis, 'timeout', base.timeout),
     force: read(given.force, toFlag, 'force', base.force),
+  };
+}
+
+/** `toMillis` with a short memory: parsing `'5m'` on every call was a third of a hit's cost. */
+export function rememberDurations(): typeof toMillis {
+  const known = new Map<unknown, number>();
+  return (duration, what) => {
+    let millis = known.get(duration);
+    if (millis === undefined) {
+      millis = toMillis(duration, what);
+      if (known.size >= 100) known.clear();
+      known.set(duration, millis);
+    }
+    return millis;
   };
 }
 

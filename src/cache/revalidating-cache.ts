@@ -14,6 +14,7 @@ import {
   type FetchOptions,
   type Policy,
   readPolicy,
+  rememberDurations,
   SET_KEYS,
   type SetOptions,
   toText,
@@ -46,6 +47,7 @@ export class RevalidatingCache implements Cache {
   readonly #loads: Loads;
   readonly #background: Background;
   readonly #counts = { hits: 0, staleHits: 0, misses: 0, loads: 0, errors: 0 };
+  readonly #toMillis = rememberDurations();
   #closing: Promise<void> | undefined;
   #closed = false;
 
@@ -62,7 +64,8 @@ export class RevalidatingCache implements Cache {
 
   async fetch<T>(key: string, loader: Loader<T>, options?: FetchOptions): Promise<CacheResult<T>> {
     this.#check(key, loader);
-    const policy = readPolicy(options, this.#defaults, FETCH_KEYS, 'the options of cache.fetch');
+    const what = 'the options of cache.fetch';
+    const policy = readPolicy(options, this.#defaults, FETCH_KEYS, what, this.#toMillis);
     let now = this.#now();
     let hit: Hit | undefined;
     if (this.#entries.inMemory) hit = this.#entries.peek(key, now);

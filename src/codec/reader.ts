@@ -3,8 +3,13 @@ import { show } from '../base/options.js';
 import { type Limits, tooLarge } from './limits.js';
 import type { Mapper } from './mappers.js';
 import { pathOf, type Step } from './path.js';
+import { roomAfter } from './plain.js';
 import { prepare } from './scan.js';
 import { CLASS_PREFIX, ENCRYPTED, FOREIGN, fromTag } from './tags.js';
+
+/** Text up to this length cannot exhaust memory, however it is nested. */
+const PARSE_FIRST = 131_072;
+const NO_MAPPERS: readonly Mapper[] = [];
 
 /** Reads JSON, ours or another program's, and turns our tags back into values. */
 export class Reader {
@@ -20,14 +25,13 @@ export class Reader {
 
   read(text: string, root: string): unknown {
     if (text.length > this.#limits.payload) throw tooLarge(root, this.#limits);
-    const json = prepare(text, this.#limits, root);
-    let parsed: unknown;
-    try {
-      parsed = JSON.parse(json);
-    } catch {
-      // The parser's own message quotes the text, which may be secret.
-      throw unreadable(root, 'it is not valid JSON. Check the program that wrote it.');
+    // Checking what was parsed costs less than scanning the text, and nearly always passes.
+    if (text.length <= PARSE_FIRST && !text.includes('"__type"')) {
+      const plain = parse(text, root);
+      if (roomAfter(plain, Infinity, this.#limits.depth, NO_MAPPERS) >= 0) return plain;
     }
+    const json = prepare(text, this.#limits, root);
+    const parsed = parse(json, root);
     if (!json.includes('"__type"')) return parsed;
     if (tagOf(parsed) === ENCRYPTED) {
       const message = `${root} is encrypted, and this process has no keys. Set the option \`encryption\`.`;
@@ -71,6 +75,15 @@ export class Reader {
       const reason = `the mapper ${show(type)} threw "${messageOf(cause)}". Mend its fromJSON.`;
       throw unreadable(pathOf(root, steps), reason, { cause });
     }
+  }
+}
+
+function parse(json: string, path: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    // The parser's own message quotes the text, which may be secret.
+    throw unreadable(path, 'it is not valid JSON. Check the program that wrote it.');
   }
 }
 
