@@ -1,12 +1,18 @@
 import { UnsupportedError } from '../../base/errors.js';
 import type { Admission, NewJob } from '../contract/index.js';
 import { admission } from './lua/admission.js';
+import { batchAdding } from './lua/batch-adding.js';
 import { idOf, payloadOf, refOf } from './payload.js';
 import type { Runner } from './runner.js';
-import { jobScript } from './script.js';
+import { batchScript, type Script } from './script.js';
 
-const ADD = jobScript(
-  [admission],
+/** A script that may call `admitAll`. */
+export function addingScript(body: string): Script {
+  const modules = { batch: [batchAdding], single: [admission], offered: ['admit', 'holderOf'] };
+  return batchScript(modules, body);
+}
+
+const ADD = addingScript(
   `return once(function()
     refuseWhenFull()
     return admitAll()

@@ -1,5 +1,7 @@
 import type { Claim, Exchange, Exchanged, Outcome, Remark } from '../contract/index.js';
 import { withArgs } from './dialect/foreign-payload.js';
+import { batchClaiming } from './lua/batch-claiming.js';
+import { batchSettling } from './lua/batch-settling.js';
 import { claiming } from './lua/claiming.js';
 import { settling } from './lua/settling.js';
 import { type Contents, readPayload } from './payload.js';
@@ -13,11 +15,15 @@ import {
   type Stored,
 } from './rows.js';
 import { type Runner, toJson } from './runner.js';
-import { jobScript, plainScript } from './script.js';
+import { batchScript, jobScript, plainScript } from './script.js';
 
 // The lane's receipt has the whole answer but the payloads, which the records hold anyway.
-const EXCHANGE = jobScript(
-  [settling, claiming],
+const EXCHANGE = batchScript(
+  {
+    batch: [batchSettling, batchClaiming],
+    single: [settling, claiming],
+    offered: ['update', 'settle', 'pushFronts', 'claim', 'load', 'payloadOf'],
+  },
   String.raw`
   evenWhenFull()
   local key, lane = own .. 'claims:' .. request.worker, 'lane:' .. request.lane
@@ -28,7 +34,10 @@ const EXCHANGE = jobScript(
   if request.turn == turn then
     local _, summary, refs = string.match(receipt, '^(%d+)\n([^\n]*)\n(.*)')
     local payloads = {}
-    for at, ref in ipairs(lines(refs)) do payloads[at] = load(ref) and payloadOf(load(ref)) end
+    for at, ref in ipairs(lines(refs)) do
+      local job = rules().load(ref)
+      payloads[at] = job and rules().payloadOf(job)
+    end
     return { summary, refs, payloads }
   end
 
@@ -42,7 +51,8 @@ const EXCHANGE = jobScript(
   if claims.size == 0 then
     call('HSET', key, lane, receipt)
   else
-    call('HSET', key, lane, receipt, 'refs:' .. claims.batch, refs, 'open:' .. claims.batch, claims.size)
+    local batch = string.format('%d', claims.batch)
+    call('HSET', key, lane, receipt, 'refs:' .. batch, refs, 'open:' .. batch, claims.size)
   end
   if resque then resque.exchanged(request.worker, claims.refs[claims.size]) end
   return { summary, refs, claims.payloads }`,

@@ -1,9 +1,8 @@
 import type { ScheduleRecord, Schedules } from '../contract/index.js';
-import { runsOf } from './adding.js';
-import { admission } from './lua/admission.js';
+import { addingScript, runsOf } from './adding.js';
 import { payloadOf } from './payload.js';
 import type { Runner } from './runner.js';
-import { jobScript, plainScript } from './script.js';
+import { plainScript } from './script.js';
 
 const RECORDS = `
 local SCHEDULES = own .. 'schedules'
@@ -30,9 +29,8 @@ const DECLARE = plainScript(`${RECORDS}
   end
   return records`);
 
-const FIRE = jobScript(
-  [admission, RECORDS],
-  `return once(function()
+const FIRE = addingScript(`${RECORDS}
+  return once(function()
     local record = live(request.name)
     if not record or record.lastTick ~= request.from then return 'no' end
     refuseWhenFull()
@@ -40,8 +38,7 @@ const FIRE = jobScript(
     call('HSET', SCHEDULES, request.name, cjson.encode(record))
     admitAll()
     return 'yes'
-  end)`,
-);
+  end)`);
 
 const LIST = plainScript(`${RECORDS}
   local records = {}

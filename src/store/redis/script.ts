@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
+import { commit } from './lua/commit.js';
 import { failures } from './lua/failures.js';
+import { finding } from './lua/finding.js';
 import { lists } from './lua/lists.js';
+import { loading } from './lua/loading.js';
 import { locks } from './lua/locks.js';
 import { moves } from './lua/moves.js';
 import { parents } from './lua/parents.js';
@@ -18,30 +21,54 @@ export interface Source {
 /** A script's source, given the Lua that sets the `resque` hooks, which is empty without a Resque. */
 export type Script = (hooks: string) => Source;
 
-const JOB_MODULES = [records, lists, places, locks, rates, uniqueKeys, parents, failures, moves];
+const BASICS = [step, records, lists, commit];
+const RULES = [loading, finding, places, locks, rates, uniqueKeys, parents, failures, moves];
 
 /** A script that touches no job. */
 export function plainScript(body: string): Script {
   return remembered(() => step + body);
 }
 
-/**
- * A script that reads or moves jobs. Redis undoes nothing when a script fails, so what `body` did up
- * to an error is still written: a job that has left one place must reach the next.
- */
+/** A script that reads or moves jobs. */
 export function jobScript(modules: string[], body: string): Script {
+  return remembered((hooks) => [...BASICS, ...RULES, hooks, ...modules, guarded(body)].join('\n'));
+}
+
+/**
+ * A script of the hot path. Lua defines every function anew at each call, which takes longer than
+ * moving a batch of plain jobs. So the rules, with the `single` modules, wait until a `batch` module
+ * calls `rules()`, which gives the functions that are `offered`.
+ */
+export function batchScript(
+  { batch, single, offered }: { batch: string[]; single: string[]; offered: string[] },
+  body: string,
+): Script {
   return remembered((hooks) =>
     [
-      step,
-      ...JOB_MODULES,
+      ...BASICS,
+      'local rules',
+      ...batch,
+      'rules = function()',
+      ...RULES,
       hooks,
-      ...modules,
-      `local ok, answer = pcall(function() ${body} end)`,
-      'commit()',
-      "if not ok then return redis.error_reply(type(answer) == 'table' and answer.err or answer) end",
-      'return answer',
+      ...single,
+      `local offered = { ${offered.map((name) => `${name} = ${name}`).join(', ')} }`,
+      'rules = function() return offered end',
+      'return offered',
+      'end',
+      hooks && 'rules()',
+      guarded(body),
     ].join('\n'),
   );
+}
+
+/** Redis undoes nothing when a script fails, and a job that has left one place must reach the next. */
+function guarded(body: string): string {
+  return `
+    local ok, answer = pcall(function() ${body} end)
+    commit()
+    if ok then return answer end
+    return redis.error_reply(type(answer) == 'table' and answer.err or answer)`;
 }
 
 function remembered(compose: (hooks: string) => string): Script {

@@ -1,7 +1,4 @@
-/**
- * Adding jobs. The request lists runs of jobs that have the same rules, and their payloads are the
- * script's arguments, in order. A run without rules takes a few commands however long it is.
- */
+/** Adding a job that has rules. */
 export const admission = `
 local function laterTime(rules)
   local at = rules.at or now + (rules.delay or 0)
@@ -68,48 +65,5 @@ local function admit(rules, ref, payload)
     for _, parent in ipairs(job.parents.refs) do attach(job, load(parent)) end
   end
   begin(job)
-end
-
-local function admitPlain(rules, refs, offset, refuse)
-  local fresh, payloads, size = {}, {}, 0
-  for at, ref in ipairs(refs) do
-    if (texts[ref] or jobs[ref]) and holderOf(ref) then
-      refuse(offset + at, 'same-id', ref)
-    else
-      size = size + 1
-      fresh[size], payloads[size] = ref, ARGV[offset + at + 1]
-      texts[ref], jobs[ref] = 'w0,,0,\\n', nil
-    end
-  end
-  if size == 0 then return end
-  register(rules.queue)
-  local before = push('RPUSH', rules.queue, rules.priority or 0, payloads) - size
-  local rest = sub(encode({ state = 'waiting', queue = rules.queue, priority = rules.priority,
-    keep = rules.keep, meta = rules.meta, enqueuedAt = now }), 3)
-  for at, ref in ipairs(fresh) do
-    local text = string.format('w%d', before + at) .. rest
-    texts[ref], jobs[ref] = text, nil
-    write(ref, RECORD, text)
-  end
-end
-
--- Answers with a line for each job that was not added: its number, why not, and a ref.
-local function admitAll()
-  local refusals, offset = {}, 0
-  local function refuse(number, kind, ref)
-    if kind then refusals[#refusals + 1] = number .. ' ' .. kind .. ' ' .. ref end
-  end
-  for _, rules in ipairs(request.runs) do
-    local refs = {}
-    for at = 1, rules.size do refs[at] = refIn(ARGV[offset + at + 1]) end
-    prefetch(refs)
-    if rules.plain and not resque then
-      admitPlain(rules, refs, offset, refuse)
-    else
-      for at, ref in ipairs(refs) do refuse(offset + at, admit(rules, ref, ARGV[offset + at + 1])) end
-    end
-    offset = offset + rules.size
-  end
-  return concat(refusals, '\\n')
 end
 `;

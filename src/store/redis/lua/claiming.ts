@@ -1,26 +1,5 @@
-/** Claims. The jobs of one exchange are one batch, and its answer lists runs of equal records. */
+/** Claiming a job that has rules, or no record. */
 export const claiming = `
--- Parking gives the worker nothing to do, so one exchange does only so much of it.
-local MOST_PARKED = 1000
-
-local claims = { refs = {}, payloads = {}, runs = {}, size = 0, parked = 0 }
-
-local function claimed(ref, payload, record)
-  local size, runs = claims.size + 1, claims.runs
-  claims.size, claims.refs[size], claims.payloads[size] = size, ref, payload
-  local last = #runs
-  if runs[last] == record then
-    runs[last - 1] = runs[last - 1] + 1
-  else
-    runs[last + 1], runs[last + 2] = 1, record
-  end
-end
-
-local function markStarted(job)
-  claims.batch = claims.batch or serial()
-  job.place, job.worker, job.pid, job.startedAt = claims.batch, request.worker, claims.pid, now
-end
-
 local function start(job, payload)
   job.payload = payload
   take(job, true)
@@ -51,60 +30,7 @@ local function adopt(queue, level, payload)
   return create('~' .. serial(), { queue = queue, keep = 0, priority = priority })
 end
 
--- The record that a job without rules gets as it starts, or false.
-local function startOf(text, list)
-  local job = decode(text)
-  if job.state ~= 'waiting' or job.born or job.unique or job.shared then return false end
-  if listOf(job.queue, levelOf(job)) ~= list then return false end
-  job.state = 'running'
-  markStarted(job)
-  return encode(job)
-end
-
-local function startAll(queue, level, payloads)
-  local list, refs, plain, modelRest, record = listOf(queue, level), {}, 0, nil, false
-  for at, payload in ipairs(payloads) do refs[at] = refIn(payload) end
-  prefetch(refs)
-  for at, payload in ipairs(payloads) do
-    local ref = refs[at]
-    local text = ref and jobs[ref] == nil and not resque and texts[ref]
-    -- Jobs that were enqueued together differ only in their place, which comes first.
-    local rest = text and byte(text) == 119 and sub(text, (find(text, ',', 1, true)))
-    if rest ~= modelRest then modelRest, record = rest, rest and startOf(text, list) end
-    if record then
-      texts[ref], plain = record, plain + 1
-      write(ref, RECORD, record)
-      write(ref, PAYLOAD, payload)
-      claimed(ref, payload, record)
-    else
-      start(waitingIn(list, payload) or adopt(queue, level, payload), payload)
-    end
-  end
-  count('running', queue, plain)
-end
-
--- True if it emptied the list.
-local function claimFrom(queue, level)
-  while claims.size < request.max and claims.parked < MOST_PARKED do
-    local wanted = math.min(request.max - claims.size, MOST_PARKED - claims.parked)
-    -- A key of another type is no reason to leave the other queues unserved.
-    local payloads = redis.pcall('LPOP', listOf(queue, level), wanted) or {}
-    startAll(queue, level, payloads)
-    if #payloads < wanted then return true end
-  end
-end
-
-local function claimAll()
-  if request.max == 0 or (resque and resque.isPaused()) then return end
-  for _, queue in ipairs(request.queues) do
-    if call('SISMEMBER', own .. 'paused', queue) == 0 then
-      for _, level in ipairs(levelsOf(queue)) do
-        local emptied = claimFrom(queue, level)
-        closeIfEmpty(queue, level)
-        if not emptied then return end
-      end
-      notices['ready ' .. queue] = nil
-    end
-  end
+local function claim(queue, level, payload)
+  start(waitingIn(listOf(queue, level), payload) or adopt(queue, level, payload), payload)
 end
 `;

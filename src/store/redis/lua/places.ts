@@ -1,6 +1,6 @@
 /** Where a job is. `put` takes it from the place of one state to that of another. */
-export const places = String.raw`
-local fronts, endings = {}, {}
+export const places = `
+local fronts = {}
 
 local function bornOf(job)
   if not job.born then
@@ -13,23 +13,6 @@ end
 -- These sort as text: by due time, and then by arrival.
 local function delayedEntry(job)
   return string.format('%015d%015d', job.runAt, job.place) .. job.ref
-end
-
--- A worker's claims are noted a batch at a time, and a batch goes when all of it is settled.
-local settled = {}
-local function unhold(worker, batch, by)
-  local batches = listIn(settled, worker)
-  batches[batch] = (batches[batch] or 0) + by
-end
-
--- Jobs that end together share one entry in the list of their state, and expire together.
-local function ending(state, keep)
-  local last = endings[#endings]
-  if not last or last.state ~= state or last.keep ~= keep or #last.refs >= 200 then
-    last = { state = state, keep = keep, place = serial(), refs = {} }
-    endings[#endings + 1] = last
-  end
-  return last
 end
 
 -- Leaves the job nowhere. 'pulled' says that its item is already out of its list.
@@ -109,22 +92,8 @@ local function pushFronts()
   end
 end
 
-local function commit()
+finishMoves = function()
   pushFronts()
   save()
-  for _, entry in ipairs(endings) do
-    local place = string.format('%d', entry.place)
-    call('ZADD', own .. entry.state, place, place .. '\n' .. concat(entry.refs, '\n'))
-    call('ZADD', own .. 'expiries', now + entry.keep, entry.state .. ':' .. place)
-  end
-  for worker, batches in pairs(settled) do
-    local key = own .. 'claims:' .. worker
-    for batch, by in pairs(batches) do
-      if call('HINCRBY', key, 'open:' .. batch, -by) <= 0 then
-        call('HDEL', key, 'open:' .. batch, 'refs:' .. batch)
-      end
-    end
-  end
-  report()
 end
 `;
