@@ -2,13 +2,12 @@ import type { Logger } from '../../base/logger.js';
 import type { Inspection } from './inspection.js';
 import type { Jobs } from './jobs.js';
 import type { KeyValue } from './key-value.js';
+import type { ResqueDialect, SharedResque } from './resque.js';
 import type { Schedules } from './schedules.js';
 import type { Workers } from './workers.js';
 
 /** Stored with the data. A store migrates an older one and refuses a newer one. */
 export const FORMAT_VERSION = 1;
-
-export type ResqueDialect = 'ruby' | 'php' | 'node';
 
 export interface StoreContext {
   namespace: string;
@@ -83,6 +82,8 @@ export interface Connection {
   readonly inspection: Inspection;
   readonly schedules: Schedules;
   readonly values: KeyValue;
+  /** Present if the context names a Resque and the store can share its data. */
+  readonly resque?: SharedResque;
   now(): Promise<number>;
   /** Gives a function that stops listening. */
   listen(topic: Topic, listener: (notice: Notice) => void): () => void;
