@@ -8,6 +8,7 @@ import { DefinedJob, type Job } from '../jobs/job.js';
 import { toName } from '../jobs/names.js';
 import { StoredTicket } from '../jobs/stored-ticket.js';
 import type { Ticket } from '../jobs/ticket.js';
+import type { Schedule, ScheduleSpec } from '../schedule/timetable.js';
 import type { WorkerOptions } from '../worker/options.js';
 import type { Worker } from '../worker/worker.js';
 import { DelayedJobs, FailedJobs, Queue } from './collections.js';
@@ -73,6 +74,11 @@ export class App {
   /** The ticket of an earlier job, from any process. */
   ticket<Result = unknown>(id: string): Ticket<Result> {
     return new StoredTicket(this.#runtime, toName(id, "A job's id", this.#runtime.limits));
+  }
+
+  /** Declares a recurring job. Any worker of this app fires it, once a tick however many run. */
+  schedule<Args>(name: string, spec: ScheduleSpec<Args>): Schedule {
+    return this.#runtime.timetable.define(name, spec as ScheduleSpec);
   }
 
   worker(options: WorkerOptions = {}): Worker {

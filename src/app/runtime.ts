@@ -11,14 +11,17 @@ import { Payloads } from '../jobs/payloads.js';
 import { Producer } from '../jobs/producer.js';
 import { Registry } from '../jobs/registry.js';
 import { ResultWatcher } from '../jobs/result-watcher.js';
+import { Timetable } from '../schedule/timetable.js';
 import type { KeyValue } from '../store/contract/index.js';
 import { StoreLink } from '../store/link.js';
+import { History } from '../worker/history.js';
 import type { CompanionFactory, WorkerHost } from '../worker/host.js';
 import type { WorkerOptions } from '../worker/options.js';
 import { QueueWorker } from '../worker/worker.js';
 import { Events, toMapper } from './events.js';
 import { logProgress, logTrouble } from './logging.js';
 import { type AppOptions, checkOptions, locate, type Place } from './options.js';
+import { schedulerCompanion } from './scheduler.js';
 
 /** Registered, so that a command line finds it on an app made by another copy of the package. */
 export const RUNTIME = Symbol.for('backshift.runtime');
@@ -34,7 +37,10 @@ export class Runtime implements WorkerHost {
   readonly events: Events;
   readonly emitter = new Emitter();
   readonly middleware: Middleware[] = [];
-  readonly companions: CompanionFactory[] = [];
+  readonly timetable: Timetable = new Timetable(this);
+  readonly companions: CompanionFactory[] = [
+    (_worker, settings) => (settings.scheduler ? schedulerCompanion(this) : undefined),
+  ];
   readonly instantiate: Instantiate | undefined;
   readonly logger = loggerOf((level, fields, message) => {
     try {

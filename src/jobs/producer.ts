@@ -113,7 +113,7 @@ export class Producer {
     for (let index = 0; index < inputs.length; index++) {
       try {
         const args = outputs[index];
-        drafts.push({ job: this.#build(type, inputs[index], args, place), args });
+        drafts.push({ job: this.build(type, inputs[index], args, place), args });
       } catch (error) {
         throw locate(error, index, inputs);
       }
@@ -121,7 +121,8 @@ export class Producer {
     return this.#host.emitter.has('beforeEnqueue') ? this.#ask(drafts) : drafts;
   }
 
-  #build(type: JobType, input: unknown, args: unknown, place: Placement): NewJob {
+  /** One job, from arguments that have passed its schema. No listener hears of it. */
+  build(type: JobType, input: unknown, args: unknown, place: Placement): NewJob {
     const job: NewJob = {
       id: place.id ?? newId(),
       name: type.name,

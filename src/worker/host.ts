@@ -20,6 +20,8 @@ export interface WorkerHost extends JobHost {
  * so its calls must be quick, and must not throw.
  */
 export interface Companion {
+  /** The worker takes its first job after this. It must not reject. */
+  readonly ready?: Promise<void>;
   started?(claim: Claim): void;
   /** The store has accepted the ending. `duration` is 0 if the job never started. */
   ended?(claim: Claim, ending: Ending, duration: number): void;

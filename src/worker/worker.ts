@@ -182,7 +182,7 @@ export class QueueWorker implements Worker, Crew {
   async #open(): Promise<void> {
     await this.host.emitter.emit('workerStart', { worker: this.info });
     this.companions = this.host.companions.flatMap((make) => make(this.info, this.settings) ?? []);
-    await this.#lookout.start();
+    await Promise.all([this.#lookout.start(), ...this.companions.map(({ ready }) => ready)]);
   }
 
   async #close(): Promise<void> {
