@@ -2,7 +2,7 @@ import { UnsupportedError } from '../../base/errors.js';
 import type { Admission, NewJob } from '../contract/index.js';
 import { admission } from './lua/admission.js';
 import { batchAdding } from './lua/batch-adding.js';
-import { idOf, payloadOf, refOf } from './payload.js';
+import { idOf, payloadsOf, refOf } from './payload.js';
 import type { Runner } from './runner.js';
 import { batchScript, type Script } from './script.js';
 
@@ -26,7 +26,12 @@ export async function add(runner: Runner, jobs: NewJob[], tx: unknown): Promise<
     throw new UnsupportedError('The option tx needs a SQL store, but this store is Redis.');
   }
   if (jobs.length === 0) return [];
-  const refusals = await runner.once(ADD, { runs: runsOf(jobs) }, jobs.map(payloadOf), true);
+  const refusals = await runner.once(
+    ADD,
+    { runs: runsOf(jobs) },
+    payloadsOf(jobs, runner.settings.extras.dialect),
+    true,
+  );
   const admissions = new Array<Admission>(jobs.length).fill(ADDED);
   for (const line of refusals ? refusals.split('\n') : []) {
     const [, number, kind, ref] = /^(\d+) (\S+) (.*)/s.exec(line) as string[];

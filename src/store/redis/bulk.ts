@@ -1,10 +1,11 @@
-import type { JobFilter } from '../contract/index.js';
+import type { JobFilter, JobRecord } from '../contract/index.js';
 import { browsing } from './lua/browsing.js';
 import { type Row, type Rows, readRows, recordOf } from './rows.js';
 import type { Runner } from './runner.js';
 import { jobScript } from './script.js';
 import { itemOf, type Line, linesOf, matcher, readById, readIndexed, WINDOW } from './windows.js';
 
+type Matcher = (job: JobRecord) => boolean;
 type Action = 'remove' | 'retry' | 'runNow';
 type State = 'waiting' | 'delayed' | 'blocked' | 'failed';
 
@@ -78,16 +79,16 @@ export async function actOn(runner: Runner, action: Action, state: State, filter
   const backwards = action === 'retry' || (action === 'remove' && state !== 'blocked');
   if (named) return onRows(backwards ? named.reverse() : named);
 
-  let done = 0;
-  if (state === 'failed') return walk(runner, action, filter);
+  const sifts = (fields: JobFilter) => Object.values(fields).some((field) => field !== undefined);
+  if (state === 'failed') {
+    return walk(runner, action, action === 'retry' || sifts(filter) ? matches : undefined);
+  }
   if (state === 'waiting') {
-    const rest = { ...filter, queue: undefined };
-    for (const line of await linesOf(runner, filter.queue)) {
-      done += await walk(runner, action, rest, line);
-    }
-    return done;
+    const { queue, ...rest } = filter;
+    return removeWaiting(runner, queue, sifts(rest) ? matches : undefined);
   }
 
+  let done = 0;
   let began: number | undefined;
   let after: string | undefined;
   do {
@@ -101,21 +102,23 @@ export async function actOn(runner: Runner, action: Action, state: State, filter
   return done;
 }
 
+/** Without `matches` it removes all, and reads none. */
+export async function removeWaiting(runner: Runner, queue: string | undefined, matches?: Matcher) {
+  let done = 0;
+  for (const line of await linesOf(runner, queue))
+    done += await walk(runner, 'remove', matches, line);
+  return done;
+}
+
 /** Goes through a line, or else the failed list, as far as it reached at the start. */
-async function walk(
-  runner: Runner,
-  action: Action,
-  filter: JobFilter,
-  line?: Line,
-): Promise<number> {
-  const takesAll = action === 'remove' && Object.values(filter).every((x) => x === undefined);
+async function walk(runner: Runner, action: Action, matches?: Matcher, line?: Line) {
   const failed = `${runner.settings.prefix}failed`;
   let left = line?.length ?? ((await runner.link.command('llen', failed)) as number);
   let [kept, done] = [0, 0];
   while (left > 0) {
     const size = Math.min(left, WINDOW);
     const window = line ? { ...line, skip: kept, size } : { state: 'failed', from: kept, size };
-    const picks = takesAll ? undefined : await pick(runner, action, filter, window, line);
+    const picks = matches && (await pick(runner, action, matches, window, line));
     let [seen, taken] = [picks?.seen ?? 0, 0];
     if (!picks || Object.keys(picks.byMark).length > 0) {
       const answer = await runner.once(ACT_ON_WINDOW, { ...window, action, picks: picks?.byMark });
@@ -128,14 +131,7 @@ async function walk(
   return done;
 }
 
-async function pick(
-  runner: Runner,
-  action: Action,
-  filter: JobFilter,
-  window: object,
-  line?: Line,
-) {
-  const matches = matcher(filter);
+async function pick(runner: Runner, action: Action, matches: Matcher, window: object, line?: Line) {
   const [rows, marks] = await runner.run<[Rows, Buffer[]]>(READ, window);
   const byMark: Record<string, true | { queue: string; payload: string }> = {};
   for (const [at, row] of readRows(rows).entries()) {

@@ -1,6 +1,8 @@
 import type { Connection, StoreContext } from '../contract/index.js';
 import { add } from './adding.js';
 import type { Dialer } from './client.js';
+import { hooks } from './dialect/hooks.js';
+import { shared } from './dialect/sharing.js';
 import { exchange } from './exchange.js';
 import { checkEviction, diagnose, greet } from './health.js';
 import { inspectionOf } from './inspection.js';
@@ -20,6 +22,7 @@ export interface Target {
   places: number;
   isCluster: boolean;
   wait: number;
+  resqueExpiry: number;
 }
 
 const NOW = plainScript('return now');
@@ -27,7 +30,11 @@ const NOW = plainScript('return now');
 export async function connect(target: Target, context: StoreContext): Promise<Connection> {
   const link = new Link(target.dialer, target.label, context.timeout);
   const prefix = prefixOf(context.namespace, target.isCluster);
-  const runner = new Runner(link, { prefix, wait: target.wait, hooks: '', extras: {} });
+  const dialect = context.resque;
+  const sharing = dialect
+    ? { hooks, extras: { dialect, lostAfter: target.resqueExpiry } }
+    : { hooks: '', extras: {} };
+  const runner = new Runner(link, { prefix, wait: target.wait, ...sharing });
   let notices: Notices;
   try {
     await link.open(target.places);
@@ -39,7 +46,7 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
     throw error;
   }
 
-  return {
+  const own: Connection = {
     capabilities: { state: true, browse: true, transactions: false, lanes: 2 },
     jobs: {
       add: (jobs, tx) => add(runner, jobs, tx),
@@ -59,6 +66,7 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
       await Promise.all([notices.close(), link.close()]);
     },
   };
+  return dialect ? shared(own, runner, dialect) : own;
 }
 
 /** In a cluster the braces put all keys in one slot, which a script needs. */

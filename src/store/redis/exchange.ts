@@ -54,7 +54,7 @@ const EXCHANGE = batchScript(
     local batch = string.format('%d', claims.batch)
     call('HSET', key, lane, receipt, 'refs:' .. batch, refs, 'open:' .. batch, claims.size)
   end
-  if resque then resque.exchanged(request.worker, claims.refs[claims.size]) end
+  if resque then pcall(resque.exchanged, request.worker) end
   return { summary, refs, claims.payloads }`,
 );
 

@@ -12,11 +12,12 @@ const GET_STEP = 100;
 const GET = jobScript(
   [],
   `
-  if request.watch or resque then redis.pcall('DEL', own .. 'nothing') end
+  if request.watch then evenWhenFull() end
   local rows = {}
   prefetch(request.refs)
   for _, ref in ipairs(request.refs) do
     local job = tracked(ref)
+    if job and resque then job = resque.follow(job) end
     if job and job.state == 'failed' and not select(3, locate(job)) then
       -- Another program has deleted it from the failed list.
       evenWhenFull()
@@ -26,7 +27,7 @@ const GET = jobScript(
         job.watched = true
         touch(job)
       end
-      show(rows, resque and resque.follow(job) or job)
+      show(rows, job)
     end
   end
   return rows`,
@@ -44,7 +45,7 @@ const COUNTS = jobScript(
       waiting = waiting + length
       if length > 0 and not first then
         local item = call('LINDEX', list, 0)
-        local job = waitingIn(list, item) or load(call('LINDEX', twinsOf(item), 0) or '~')
+        local job = waitingIn(list, item) or twinIn(list, item)
         first = job and dueAt(job) or item
       end
     end
@@ -84,7 +85,7 @@ const FORGET = jobScript(
   evenWhenFull()
   return once(function()
     local job = tracked(request.ref)
-    local known = resque and resque.forget(request.ref, job)
+    local known = resque and resque.forget(request.ref)
     if job then forget(job) end
     return (job or known) and 'yes' or 'no'
   end)`,

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import type { NewJob } from '../contract/index.js';
+import type { NewJob, ResqueDialect } from '../contract/index.js';
 import { readForeign } from './dialect/foreign-payload.js';
 
 /** What a payload says. */
@@ -13,6 +13,9 @@ export interface Contents {
   /** It cannot stand inside other JSON, and must be shown as text or as bytes. */
   opaque?: 'text' | 'bytes';
 }
+
+/** PHP needs an element. The space tells it from an argument that is null. */
+const NONE_FOR_PHP = '[ null]';
 
 const PLAIN_ID = /^[\w.:-]*$/;
 
@@ -33,8 +36,16 @@ export function idOf(ref: string): string {
 }
 
 /** Resque's payload, in an order that lets both Lua and `readOwn` cut it without parsing. */
-export function payloadOf(job: NewJob): string {
-  return `{"id":"${refOf(job.id)}","class":${JSON.stringify(job.name)},"args":${job.args}}`;
+export function payloadsOf(jobs: NewJob[], dialect: ResqueDialect | undefined): string[] {
+  let [name, middle] = ['', ''];
+  return jobs.map((job) => {
+    if (!middle || job.name !== name) {
+      name = job.name;
+      middle = `","class":${JSON.stringify(name)},"args":`;
+    }
+    const args = dialect === 'php' && job.args === '[]' ? NONE_FOR_PHP : job.args;
+    return `{"id":"${refOf(job.id)}${middle}${args}}`;
+  });
 }
 
 /** `ref` is given for a payload that this store wrote. */
@@ -52,5 +63,6 @@ function readOwn(text: string, ref: string): Contents | undefined {
   const nameEnd = text.indexOf('","args":', nameAt);
   if (nameEnd === -1 || !text.startsWith('"class":"', nameAt - 9) || !text.endsWith('}')) return;
   const name = text.slice(nameAt, nameEnd);
-  return { id: idOf(ref), name: idOf(name), args: text.slice(nameEnd + 9, -1) };
+  const args = text.slice(nameEnd + 9, -1);
+  return { id: idOf(ref), name: idOf(name), args: args === NONE_FOR_PHP ? '[]' : args };
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { messageOf, StoreError } from '../../base/errors.js';
-import { FORMAT_VERSION } from '../contract/index.js';
+import { FORMAT_VERSION, type ResqueDialect } from '../contract/index.js';
 import type { RedisClient } from './client.js';
 import type { Link } from './link.js';
 import type { Script } from './script.js';
@@ -12,7 +12,7 @@ export interface RunnerSettings {
   prefix: string;
   /** Lua that sets the `resque` hooks, and what they need in every request. */
   hooks: string;
-  extras: object;
+  extras: { dialect?: ResqueDialect; lostAfter?: number };
   /** How many replicas must have a new job before it counts as added. */
   wait: number;
 }

@@ -1,6 +1,6 @@
 import type { ScheduleRecord, Schedules } from '../contract/index.js';
 import { addingScript, runsOf } from './adding.js';
-import { payloadOf } from './payload.js';
+import { payloadsOf } from './payload.js';
 import type { Runner } from './runner.js';
 import { plainScript } from './script.js';
 
@@ -52,7 +52,14 @@ export function schedulesOf(runner: Runner): Schedules {
     declare: async (schedules) => (await runner.run<Buffer[]>(DECLARE, { schedules })).map(read),
     async fire(name, from, to, jobs) {
       const request = { name, from, to, runs: runsOf(jobs) };
-      return (await runner.once(FIRE, request, jobs.map(payloadOf), true)) === 'yes';
+      return (
+        (await runner.once(
+          FIRE,
+          request,
+          payloadsOf(jobs, runner.settings.extras.dialect),
+          true,
+        )) === 'yes'
+      );
     },
     list: async () => (await runner.run<Buffer[]>(LIST)).map(read),
   };

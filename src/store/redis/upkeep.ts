@@ -55,8 +55,9 @@ const PROMOTE = jobScript(
     end
   end
 
+  local theirs = resque and resque.promote(request.limit)
   local first = call('ZRANGE', delayed, 0, 0)[1]
-  local moment = math.min(first and tonumber(sub(first, 1, 15)) or math.huge,
+  local moment = math.min(first and tonumber(sub(first, 1, 15)) or math.huge, theirs or math.huge,
     firstScore(own .. 'lapses') or math.huge, firstScore(own .. 'openings') or math.huge)
   return { moment < math.huge and math.max(0, moment - now), rows }`,
 );

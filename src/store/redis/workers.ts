@@ -1,4 +1,5 @@
 import type { WorkerProfile, WorkerRecord, WorkerState, Workers } from '../contract/index.js';
+import { theirWorkers } from './dialect/their-workers.js';
 import { roster } from './lua/roster.js';
 import { type Rows, recordsOf } from './rows.js';
 import type { Runner } from './runner.js';
@@ -106,6 +107,7 @@ export function workersOf(runner: Runner): Workers {
 
     async list() {
       const found = (await runner.run<Listed[]>(LIST)).map(workerOf);
+      if (runner.settings.extras.dialect) found.push(...(await theirWorkers(runner)));
       return found.sort((one, other) => one.startedAt - other.startedAt);
     },
 

@@ -29,6 +29,14 @@ local function replace(owner, rules, payload)
   if not keepsPlace then advance(owner) end
 end
 
+-- Another program may have taken the owner from its list, and so started it.
+local function checkOwner(unique)
+  local owner = (resque or unique.replace) and ownerOf(unique.key)
+  if owner and resque then owner = resque.follow(owner) end
+  local isFreeOnceGone = owner and (unique.replace or owner.unique['until'] == 'started')
+  if isFreeOnceGone and owner.state == 'waiting' and not select(3, locate(owner)) then freeKey(owner) end
+end
+
 -- Gives nothing for a job that was added, and otherwise why not, and the ref of the job concerned.
 local function admit(rules, ref, payload)
   if holderOf(ref) then return 'same-id', ref end
@@ -38,7 +46,7 @@ local function admit(rules, ref, payload)
 
   local unique = rules.unique
   if unique then
-    if resque then resque.checkOwner(unique) end
+    checkOwner(unique)
     if unique.cache then
       local done, freshFor = cached(unique.key)
       if done and freshFor > 0 then return 'cached', done.ref end

@@ -17,9 +17,7 @@ local function jobBehind(list, item, seen)
   local job = waitingIn(list, item)
   if job then return job end
   seen[item] = (seen[item] or -1) + 1
-  local ref = call('LINDEX', twinsOf(item), seen[item])
-  job = ref and load(ref)
-  return job and listOf(job.queue, levelOf(job)) == list and job
+  return twinIn(list, item, seen[item])
 end
 
 local function itemsIn(list, from, to)

@@ -21,16 +21,13 @@ local function start(job, payload)
 end
 
 -- A payload that no record of ours speaks for: another program's, or not a job at all.
-local function adopt(queue, level, payload)
-  for _, ref in ipairs(call('LRANGE', twinsOf(payload), 0, 99)) do
-    local twin = load(ref)
-    if twin and twin.queue == queue and levelOf(twin) == level then return twin end
-  end
+local function adopt(queue, level)
   local priority = level % 1 == 0 and level ~= 0 and level or nil
   return create('~' .. serial(), { queue = queue, keep = 0, priority = priority })
 end
 
 local function claim(queue, level, payload)
-  start(waitingIn(listOf(queue, level), payload) or adopt(queue, level, payload), payload)
+  local list = listOf(queue, level)
+  start(waitingIn(list, payload) or twinIn(list, payload) or adopt(queue, level), payload)
 end
 `;

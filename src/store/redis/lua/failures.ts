@@ -13,9 +13,9 @@ local function quote(text, asBytes)
   end) .. '"'
 end
 
--- Now in UTC, by the days-to-civil method. The pattern takes year, month, day, hour, minute, second.
-local function date(pattern)
-  local floor = math.floor
+-- A moment in UTC, by the days-to-civil method. The pattern takes year to second.
+local function date(pattern, moment)
+  local floor, now = math.floor, moment or now
   local days, seconds = floor(now / 86400000) + 719468, floor(now / 1000) % 86400
   local dayOfEra = days % 146097
   local year = floor((dayOfEra - floor(dayOfEra / 1460) + floor(dayOfEra / 36524)
@@ -30,8 +30,9 @@ end
 -- A payload that would break the JSON around it is shown as the one argument of a stand-in.
 local function showPayload(job)
   local payload = payloadOf(job)
-  if not job.opaque and pcall(cjson.decode, payload) then return payload end
-  return '{"class":"(unreadable)","args":[' .. quote(payload, job.opaque == 'bytes') .. ']}'
+  local ok, fields = pcall(cjson.decode, not job.opaque and payload)
+  if ok and type(fields) == 'table' and type(fields.class) == 'string' then return payload end
+  return '{"class":"(unreadable)","args":[' .. quote(payload, job.opaque ~= 'text') .. ']}'
 end
 
 local function listAsFailed(job)

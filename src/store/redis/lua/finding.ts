@@ -16,6 +16,14 @@ local function waitingIn(list, payload)
   return job and job.state == 'waiting' and listOf(job.queue, levelOf(job)) == list and job
 end
 
+-- The record for an item that has no id, passing over so many of its twins.
+local function twinIn(list, payload, skip)
+  for _, ref in ipairs(call('LRANGE', twinsOf(payload), skip or 0, (skip or 0) + 99)) do
+    local twin = load(ref)
+    if twin and listOf(twin.queue, levelOf(twin)) == list then return twin end
+  end
+end
+
 local function placeOf(list, item)
   if list == FAILED then return tonumber(string.match(item, '^{"backshift":(%d+),')) end
   local job = waitingIn(list, item)

@@ -5,10 +5,7 @@ local function listOf(queue, level)
   return own .. 'ready:' .. level .. ':' .. queue
 end
 
--- Another worker would never free a lock, so holders wait just ahead of a list that is shared.
-local function levelOf(job)
-  return job.priority or (resque and job.lock and job.lock.wait and 0.5) or 0
-end
+local function levelOf(job) return job.priority or (job.ahead and 0.5) or 0 end
 
 -- Highest first.
 local function levelsOf(queue)

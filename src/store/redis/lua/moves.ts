@@ -74,7 +74,10 @@ local function forget(job)
   job.keep = 0
   touch(job)
   tellWatchers(job)
-  if job.state ~= 'failed' then
+  if job.elsewhere and job.state == 'failed' then
+    job.state = nil
+    erase(job)
+  elseif job.state ~= 'failed' then
     if ENDED[job.state] then erase(job) end
   elseif not isAnonymous(job) then
     rename(job, '~' .. serial())
@@ -90,7 +93,8 @@ local function close(job, state)
   unpark(job)
   unlock(job)
   tellWatchers(job)
-  if state == 'failed' then
+  -- A worker of another Resque lists its own failures.
+  if state == 'failed' and not job.elsewhere then
     total('failed', 1)
     listAsFailed(job)
   end
@@ -122,6 +126,7 @@ end
 
 -- Deletes a job without trace, whatever its state.
 local function discard(job, pulled)
+  if resque and job.keep > 0 then resque.forget(job.ref) end
   if job.state == 'failed' then return erase(job, pulled) end
   take(job, pulled)
   job.keep = 0

@@ -39,10 +39,12 @@ local function take(job, pulled)
     if state == 'delayed' then call('ZREM', own .. 'delayed', delayedEntry(job)) end
     if state == 'blocked' then call('ZREM', own .. 'blocked', job.ref) end
   end
-  job.state, job.shared = nil, nil
+  job.state, job.shared, job.missing = nil, nil, nil
 end
 
 local function enter(job, front)
+  -- Another Resque's worker would never free a lock, so a holder waits just ahead of the shared list.
+  job.ahead = resque and job.holding
   local payload, level = storedPayload(job), levelOf(job)
   if isAnonymous(job) then call(front and 'LPUSH' or 'RPUSH', twinsOf(payload), job.ref) end
   -- Such a job may be taken by a worker that never reports back, so it is looked at again later.
