@@ -16,7 +16,7 @@ export function checkKeys(options: unknown, known: readonly string[], what: stri
 export function didYouMean(given: string, names: Iterable<string>): string {
   const typed = given.slice(0, 64).toLowerCase();
   let nearest: string | undefined;
-  let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  let least = Math.max(2, Math.floor(typed.length / 2)) + 1;
   for (const name of names) {
     const edits = editDistance(typed, name.toLowerCase());
     if (edits < least) [nearest, least] = [name, edits];

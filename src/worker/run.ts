@@ -43,6 +43,8 @@ export class Run {
   ending: Ending | undefined;
   /** The claim goes back without running. */
   withheld = false;
+  /** Listeners that are still hearing of the attempt before, and must hear of that one first. */
+  previous: Promise<void> | undefined;
   startedAt = 0;
   duration = 0;
   readonly #owner: RunOwner;
@@ -69,6 +71,7 @@ export class Run {
     try {
       const refused = this.withheld ? handBack(claim) : screen(claim, this.type, settings);
       if (refused) return this.#decide(refused);
+      if (this.previous) await settlesWithin(settings.lease, this.previous);
       let args = host.payloads.decodeArgs(claim.args, type.positional);
       if (type.schema) args = validate(type.schema, type.name, args);
       if (args instanceof Promise) args = await args;

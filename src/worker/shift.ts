@@ -48,6 +48,8 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   readonly #done = deferred();
   readonly #over = new AbortController();
   readonly #aftermaths = new Set<Promise<void>>();
+  /** By job id: the aftermaths of failures whose retry may come to this worker at once. */
+  readonly #retrying = new Map<string, Promise<void>>();
   readonly #orders = new Map<string, string>();
   #claiming = false;
   #windingDown = false;
@@ -126,6 +128,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     if (this.#handingBack || this.isOver || (claim.lock === 'held' && !this.heartbeat.isSafe)) {
       run.withheld = true;
     }
+    if (claim.attempt > 1) run.previous = this.#retrying.get(claim.id);
     return run;
   }
 
@@ -150,7 +153,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
         }
       }
       const told = aftermath(this, run, remark);
-      if (told) this.#track(told);
+      if (told) this.#track(run, told);
     }
     if (reply.evicted) this.#evicted();
   }
@@ -188,10 +191,12 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     return longest || LONGEST_BLOCK;
   }
 
-  #track(told: Promise<void>): void {
+  #track({ claim, ending }: Run, told: Promise<void>): void {
     this.#aftermaths.add(told);
+    if (ending?.outcome.kind === 'retry') this.#retrying.set(claim.id, told);
     void told.then(() => {
       this.#aftermaths.delete(told);
+      if (this.#retrying.get(claim.id) === told) this.#retrying.delete(claim.id);
       if (this.#aftermaths.size === MOST_AFTERMATHS - 1) this.loop.nudge();
     });
   }
