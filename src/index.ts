@@ -47,6 +47,7 @@ export type { JobStatus } from './jobs/status.js';
 export type { Ticket } from './jobs/ticket.js';
 export type { UniqueOptions } from './jobs/unique.js';
 export type { Schedule, ScheduleSpec } from './schedule/timetable.js';
+export { type Transport, transport } from './store/broker/index.js';
 export type { JobError, JobState, Store } from './store/contract/index.js';
 export type { WorkerOptions } from './worker/options.js';
 export type { Worker } from './worker/worker.js';

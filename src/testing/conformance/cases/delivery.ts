@@ -103,15 +103,13 @@ export const delivery: Cases = {
     same(await t.ids('failed'), []);
   },
 
-  async 'released jobs go to the front unchanged, in the order given'(t) {
-    await t.add('a', 'b', 'c', 'd');
+  async 'a released job comes back unchanged'(t) {
+    await t.add({ id: 'a', args: '[1]', meta: '{"m":1}' });
     const worker = await t.worker();
-    const [a, b, c] = await worker.take('a', 'b', 'c');
-    const outcomes = [b, c, a].map(({ token }) => ({ kind: 'release', token }) as const);
-    await worker.exchange({ outcomes });
-    const [again] = await worker.take('b', 'c', 'a', 'd');
-    assert.equal(again.attempt, 1);
-    assert.ok(!again.crashes);
+    const [first] = await worker.take('a');
+    await worker.settle(first, { kind: 'release' });
+    const [second] = await worker.take('a');
+    same(second, { ...first, token: second.token });
   },
 
   async 'a retry goes to the back and spends an attempt, and a snooze spends none'(t) {

@@ -9,6 +9,17 @@ export const inspection: Cases = {
     await (await t.worker({ queues: ['empty', 'q', 'low'] })).take('a', 'b', 'c');
   },
 
+  async 'released jobs go to the front unchanged, in the order given'(t) {
+    await t.add('a', 'b', 'c', 'd');
+    const worker = await t.worker();
+    const [a, b, c] = await worker.take('a', 'b', 'c');
+    const outcomes = [b, c, a].map(({ token }) => ({ kind: 'release', token }) as const);
+    await worker.exchange({ outcomes });
+    const [again] = await worker.take('b', 'c', 'a', 'd');
+    assert.equal(again.attempt, 1);
+    assert.ok(!again.crashes);
+  },
+
   async 'a job that goes to the front stays behind higher priorities'(t) {
     await t.add('a', 'b');
     const worker = await t.worker();

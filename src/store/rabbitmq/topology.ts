@@ -1,0 +1,52 @@
+/** The queues and exchanges on the broker. Their names and arguments are part of the stored format. */
+import type { Channel } from 'amqplib';
+import { FRONT } from '../broker/carrier.js';
+
+/** Each level of priority costs the broker a queue of its own, so 201 of them become five, and one. */
+const LOWEST_OF_LEVEL = [-9, 0, 1, 10, FRONT];
+
+export function levelOf(priority: number): number {
+  return LOWEST_OF_LEVEL.findLastIndex((lowest) => priority >= lowest) + 1;
+}
+
+export function declareQueue(channel: Channel, queue: string): ReturnType<Channel['assertQueue']> {
+  const levels = queue.includes('.jobs.') ? { 'x-max-priority': LOWEST_OF_LEVEL.length } : {};
+  return channel.assertQueue(queue, { arguments: { 'x-queue-type': 'classic', ...levels } });
+}
+
+/**
+ * An exchange and a queue of this name. A message that is published there stays for `ttl`, and then
+ * goes to the queue that its routing key names. Only a quorum queue hands it over with no risk of loss.
+ */
+export async function declareSiding(
+  channel: Channel,
+  name: string,
+  ttl: number,
+  expires?: number,
+): Promise<void> {
+  await channel.assertQueue(name, {
+    arguments: {
+      'x-queue-type': 'quorum',
+      'x-message-ttl': ttl,
+      'x-dead-letter-exchange': '',
+      'x-dead-letter-strategy': 'at-least-once',
+      'x-overflow': 'reject-publish',
+      ...(expires && { 'x-expires': expires }),
+    },
+  });
+  await channel.assertExchange(name, 'fanout', { autoDelete: true });
+  await channel.bindQueue(name, name, '');
+}
+
+/** About 23 days, which every timer in the broker can count. */
+const LONGEST_STAGE = 2_000_000_000;
+const SHORTEST_STAGE = 10;
+
+/**
+ * The delay cut to its first digit. Messages expire only from the head of a queue, so each length
+ * has its own; this keeps them few, and a worker sends the message round again for the rest.
+ */
+export function stageOf(delay: number): number {
+  const millis = Math.min(Math.max(delay, SHORTEST_STAGE), LONGEST_STAGE);
+  return millis - (millis % 10 ** (String(millis).length - 1));
+}
