@@ -17,6 +17,7 @@ import { StoreLink } from '../store/link.js';
 import { History } from '../worker/history.js';
 import type { CompanionFactory, WorkerHost } from '../worker/host.js';
 import type { WorkerOptions } from '../worker/options.js';
+import { Tail } from '../worker/tail.js';
 import { QueueWorker } from '../worker/worker.js';
 import { Events, toMapper } from './events.js';
 import { logProgress, logTrouble } from './logging.js';
@@ -38,7 +39,9 @@ export class Runtime implements WorkerHost {
   readonly emitter = new Emitter();
   readonly middleware: Middleware[] = [];
   readonly timetable: Timetable = new Timetable(this);
+  readonly history: History = new History(this);
   readonly companions: CompanionFactory[] = [
+    () => this.history.companion(),
     (_worker, settings) => (settings.scheduler ? schedulerCompanion(this) : undefined),
   ];
   readonly instantiate: Instantiate | undefined;
@@ -83,6 +86,7 @@ export class Runtime implements WorkerHost {
     this.producer = new Producer(this);
     this.events = new Events(this, this.producer);
     this.instantiate = options.instantiate;
+    this.companions.push((worker) => new Tail(this.values, worker));
     logTrouble(this.events, this.logger);
     if (options.logger) logProgress(this.events, this.logger, false);
     // Made now if it has options, so that wrong ones are refused where they are written.
@@ -113,10 +117,10 @@ export class Runtime implements WorkerHost {
   }
 
   /** Logs progress too, as the command line does. A logger that the app was given still wins. */
-  logTo(logger: Logger, verbose: boolean): void {
+  logTo(logger: Logger, verbose: boolean, progress = true): void {
     if (this.#options.logger) return;
     this.#output = logger;
-    logProgress(this.events, this.logger, verbose);
+    if (progress) logProgress(this.events, this.logger, verbose);
   }
 
   /** Sends every line here, whatever the app was given, as a child process does. */

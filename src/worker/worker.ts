@@ -11,6 +11,7 @@ import { BackshiftError, ConfigError } from '../base/errors.js';
 import { checkKeys } from '../base/options.js';
 import { settlesWithin, sleep } from '../base/timer.js';
 import type { StopReason, WorkerInfo } from '../events/life-cycle.js';
+import type { Claim, WorkerState } from '../store/contract/index.js';
 import { mayPass } from '../store/link.js';
 import type { Companion, WorkerHost } from './host.js';
 import { ChildPool } from './isolation/pool.js';
@@ -78,6 +79,12 @@ export class QueueWorker implements Worker, Crew {
   /** Resolves when `run` has ended, however it did. */
   get stopped(): Promise<void> {
     return this.#stopped.promise;
+  }
+
+  /** What it is doing now, for a process title. */
+  get activity(): { state: WorkerState; jobs: Claim[] } {
+    const runs = [...(this.#shift?.loop.runs.values() ?? [])];
+    return { state: this.#state, jobs: runs.map(({ claim }) => claim) };
   }
 
   run(): Promise<void> {
@@ -214,9 +221,13 @@ export class QueueWorker implements Worker, Crew {
     void this.#shift?.windDown(grace);
   }
 
+  get #state(): WorkerState {
+    if (this.#stopping.signal.aborted) return 'stopping';
+    return this.pace.paused ? 'paused' : 'running';
+  }
+
   #showState(): void {
-    const working = this.pace.paused ? 'paused' : 'running';
-    this.#shift?.heartbeat.setState(this.#stopping.signal.aborted ? 'stopping' : working);
+    this.#shift?.heartbeat.setState(this.#state);
   }
 
   async #stopIfEmpty(): Promise<void> {
