@@ -2,17 +2,18 @@ import picomatch from 'picomatch';
 import type { WorkerSettings } from './options.js';
 
 type Matcher = (name: string) => boolean;
+type Preferences = Pick<WorkerSettings, 'queues' | 'order' | 'weights'>;
 
 /** Turns a worker's queue patterns into the names to claim from, in the order to try them. */
 export class QueuePicker {
   /** Whether the choice depends on which queues exist. */
   readonly hasGlobs: boolean;
-  readonly #settings: WorkerSettings;
+  readonly #settings: Preferences;
   readonly #wanted: { pattern: string; matches: Matcher }[];
   readonly #excluded: Matcher[];
   #chosen: string[] = [];
 
-  constructor(settings: WorkerSettings) {
+  constructor(settings: Preferences) {
     const wanted = settings.queues.filter((pattern) => !pattern.startsWith('!'));
     if (wanted.length === 0) wanted.push('*');
     this.#settings = settings;
