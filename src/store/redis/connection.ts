@@ -3,7 +3,7 @@ import { add } from './adding.js';
 import type { Dialer } from './client.js';
 import { hooks } from './dialect/hooks.js';
 import { shared } from './dialect/sharing.js';
-import { exchange } from './exchange.js';
+import { Exchanges } from './exchange.js';
 import { checkEviction, diagnose, greet } from './health.js';
 import { inspectionOf } from './inspection.js';
 import { Link } from './link.js';
@@ -46,16 +46,24 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
     throw error;
   }
 
+  const exchanges = new Exchanges(runner);
+  const workers = workersOf(runner);
   const own: Connection = {
     capabilities: { state: true, browse: true, transactions: false, lanes: 2 },
     jobs: {
       add: (jobs, tx) => add(runner, jobs, tx),
-      exchange: (request) => exchange(runner, request),
+      exchange: (request) => exchanges.exchange(request),
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner),
       queues: async () => ((await link.command('smembers', `${prefix}queues`)) as []).map(String),
     },
-    workers: workersOf(runner),
+    workers: {
+      ...workers,
+      leave(id) {
+        exchanges.forget(id);
+        return workers.leave(id);
+      },
+    },
     inspection: inspectionOf(runner),
     schedules: schedulesOf(runner),
     values: valuesOf(runner),

@@ -1,10 +1,10 @@
 import type { Claim, Exchange, Exchanged, Outcome, Remark } from '../contract/index.js';
-import { withArgs } from './dialect/foreign-payload.js';
 import { batchClaiming } from './lua/batch-claiming.js';
 import { batchSettling } from './lua/batch-settling.js';
 import { claiming } from './lua/claiming.js';
 import { settling } from './lua/settling.js';
-import { type Contents, readPayload } from './payload.js';
+import { needsRewriting, pack, readToken, rewrite, tokenOf } from './outcomes.js';
+import { readPayload } from './payload.js';
 import {
   listOf,
   ownRef,
@@ -14,8 +14,9 @@ import {
   recordsOf,
   type Stored,
 } from './rows.js';
-import { type Runner, toJson } from './runner.js';
-import { batchScript, jobScript, plainScript } from './script.js';
+import type { Runner } from './runner.js';
+import { batchScript, plainScript } from './script.js';
+import { workersOf } from './workers.js';
 
 // The lane's receipt has the whole answer but the payloads, which the records hold anyway.
 const EXCHANGE = batchScript(
@@ -30,6 +31,7 @@ const EXCHANGE = batchScript(
   local pid, receipt = unpack(call('HMGET', key, 'pid', lane))
   if not pid then return false end
   local turn = tonumber(string.match(receipt or '', '^%d+')) or 0
+  if turn < request.answered then return 0 end
   if request.turn < turn then return {} end
   if request.turn == turn then
     local _, summary, refs = string.match(receipt, '^(%d+)\n([^\n]*)\n(.*)')
@@ -69,23 +71,54 @@ const PARENTS = plainScript(`
   end
   return rows`);
 
-const PAYLOAD = jobScript([], 'return load(request.ref) and payloadOf(load(request.ref))');
-
-type Reply = [summary?: Buffer, refs?: Buffer, payloads?: (Buffer | null)[]] | null;
+type Reply = [summary?: Buffer, refs?: Buffer, payloads?: (Buffer | null)[]];
 type Summary = [remarks: [number, Remark['kind']][], runs: (number | string)[], more: boolean];
 
-export async function exchange(runner: Runner, asked: Exchange): Promise<Exchanged> {
-  const blobs: string[] = [];
-  const { worker, lane, turn, queues, max } = asked;
-  const updates = asked.updates.map(({ token, ...news }) => ({ ...news, ...readToken(token) }));
-  const rewritten = asked.outcomes.some(needsRewriting) ? await rewrite(runner, asked) : undefined;
-  const outcomes = pack(asked.outcomes, blobs, rewritten);
-  const request = { worker, lane, turn, queues, max, updates, outcomes };
-  const reply = await runner.run<Reply>(EXCHANGE, request, blobs);
-  if (!reply) return { claims: [], remarks: [], evicted: true };
-  if (!reply[0]) return { claims: [], remarks: [] };
+/** The exchanges of one connection's workers. */
+export class Exchanges {
+  readonly #runner: Runner;
+  /** By worker and lane: the latest turn that Redis answered. */
+  readonly #answered = new Map<string, number[]>();
 
-  const [remarks, runs, more] = JSON.parse(reply[0].toString()) as Summary;
+  constructor(runner: Runner) {
+    this.#runner = runner;
+  }
+
+  async exchange(asked: Exchange): Promise<Exchanged> {
+    const runner = this.#runner;
+    const { worker, lane, turn, queues, max } = asked;
+    const lanes = this.#answered.get(worker) ?? [];
+    const answered = lanes[lane] ?? 0;
+    const blobs: string[] = [];
+    const updates = asked.updates.map(({ token, ...news }) => ({ ...news, ...readToken(token) }));
+    const rewritten = asked.outcomes.some(needsRewriting)
+      ? await rewrite(runner, asked)
+      : undefined;
+    const outcomes = pack(asked.outcomes, blobs, rewritten);
+    const request = { worker, lane, turn, answered, queues, max, updates, outcomes };
+    const reply = await runner.run<Reply | 0 | null>(EXCHANGE, request, blobs);
+
+    // A restart or a failover has taken Redis back in time. It may show jobs as running that this
+    // worker has long settled, and only a fresh start frees them.
+    if (reply === 0) await workersOf(runner).leave(worker);
+    if (!reply) {
+      this.forget(worker);
+      return { claims: [], remarks: [], evicted: true };
+    }
+    if (!reply[0]) return { claims: [], remarks: [] };
+    const current = this.#answered.get(worker) ?? lanes;
+    current[lane] = turn;
+    this.#answered.set(worker, current);
+    return readReply(runner, asked, reply);
+  }
+
+  forget(worker: string): void {
+    this.#answered.delete(worker);
+  }
+}
+
+async function readReply(runner: Runner, asked: Exchange, reply: Reply): Promise<Exchanged> {
+  const [remarks, runs, more] = JSON.parse(String(reply[0])) as Summary;
   const refs = String(reply[1]).split('\n');
   const claims: Claim[] = [];
   const children: [Claim, Stored][] = [];
@@ -101,10 +134,10 @@ export async function exchange(runner: Runner, asked: Exchange): Promise<Exchang
   }
   if (children.length > 0) await Promise.all(children.map((child) => addParents(runner, ...child)));
 
-  const tokenOf = (number: number): string => (asked.outcomes[number - 1] as Outcome).token;
+  const tokenAt = (number: number): string => (asked.outcomes[number - 1] as Outcome).token;
   const answer = {
     claims,
-    remarks: listOf(remarks).map(([at, kind]) => ({ token: tokenOf(at), kind })),
+    remarks: listOf(remarks).map(([at, kind]) => ({ token: tokenAt(at), kind })),
   };
   return more ? { ...answer, more } : answer;
 }
@@ -133,71 +166,4 @@ function claimOf(ref: string, stored: Stored, payload: Buffer): Claim {
 async function addParents(runner: Runner, claim: Claim, stored: Stored): Promise<void> {
   const request = { born: stored.born, refs: parentRefs(stored) };
   claim.parents = recordsOf(await runner.run<Rows>(PARENTS, request));
-}
-
-/** The batch and the ref. A quote, which no ref has, sets off how a failure must show the payload. */
-export function tokenOf(batch: number, ref: string, opaque?: Contents['opaque']): string {
-  return opaque ? `${batch}:${ref}"${opaque}` : `${batch}:${ref}`;
-}
-
-function readToken(token: string): { batch: number; ref: string; opaque?: string } {
-  const colon = token.indexOf(':');
-  const batch = Number(token.slice(0, colon)) || 0;
-  const quote = token.indexOf('"');
-  if (quote === -1) return { batch, ref: token.slice(colon + 1) };
-  return { batch, ref: token.slice(colon + 1, quote), opaque: token.slice(quote + 1) };
-}
-
-interface Completions {
-  kind: 'complete';
-  batch: number;
-  refs: string[];
-  /** For each ref, the number of the script's argument that has its result, or 0. */
-  results?: number[];
-}
-
-/** Completions from one batch that follow each other become one outcome. */
-function pack(outcomes: Outcome[], blobs: string[], rewritten?: Map<Outcome, string>): object[] {
-  const packed: object[] = [];
-  const blob = (text?: string): number | undefined =>
-    text === undefined ? undefined : blobs.push(text) + 1;
-  let open: Completions | undefined;
-  for (const outcome of outcomes) {
-    const { batch, ref, opaque } = readToken(outcome.token);
-    if (outcome.kind !== 'complete') {
-      open = undefined;
-      const payload = rewritten?.get(outcome);
-      const args = outcome.kind === 'retry' && !payload ? outcome.args : undefined;
-      const error = 'error' in outcome && outcome.error ? toJson(outcome.error) : undefined;
-      const parts = { error, args: blob(args), payload: blob(payload) };
-      packed.push({ ...outcome, token: undefined, batch, refs: [ref], opaque, ...parts });
-      continue;
-    }
-    if (open?.batch !== batch) {
-      open = { kind: 'complete', batch, refs: [] };
-      packed.push(open);
-    }
-    if (outcome.result !== undefined) open.results ??= open.refs.map(() => 0);
-    open.results?.push(blob(outcome.result) ?? 0);
-    open.refs.push(ref);
-  }
-  return packed;
-}
-
-/** Lua can change the arguments only in a payload of our own layout. */
-function needsRewriting(outcome: Outcome): boolean {
-  if (outcome.kind !== 'retry' || outcome.args === undefined) return false;
-  return readToken(outcome.token).ref.startsWith('~');
-}
-
-async function rewrite(runner: Runner, { outcomes }: Exchange): Promise<Map<Outcome, string>> {
-  const rewritten = new Map<Outcome, string>();
-  for (const outcome of outcomes) {
-    if (outcome.kind !== 'retry' || !needsRewriting(outcome)) continue;
-    const old = await runner.run<Buffer | null>(PAYLOAD, { ref: readToken(outcome.token).ref });
-    if (old && !readPayload(old, undefined).unreadable) {
-      rewritten.set(outcome, withArgs(old.toString(), outcome.args as string));
-    }
-  }
-  return rewritten;
 }

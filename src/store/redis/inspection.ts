@@ -18,8 +18,7 @@ const GET = jobScript(
   for _, ref in ipairs(request.refs) do
     local job = tracked(ref)
     if job and resque then job = resque.follow(job) end
-    if job and job.state == 'failed' and not select(3, locate(job)) then
-      -- Another program has deleted it from the failed list.
+    if job and job.state == 'failed' and not isStillFailed(job.place) then
       evenWhenFull()
       erase(job, true)
     elseif job then

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { messageOf, StoreError } from '../../base/errors.js';
 import { sleep, within } from '../../base/timer.js';
 import type { Dialer, RedisClient, Session } from './client.js';
@@ -26,6 +27,8 @@ export class Link {
   constructor(dialer: Dialer, label: string, timeout: number) {
     this.#dialer = dialer;
     this.label = label;
+    // During an outage every call that is under way waits on it.
+    setMaxListeners(0, this.#closing.signal);
     this.patience = Math.min(Math.max(timeout * 0.9, timeout - 250), 3_600_000);
   }
 

@@ -89,7 +89,7 @@ const TIDY = jobScript(
     local sample = call('HRANDFIELD', failures, 20, 'WITHVALUES')
     for at = 1, #sample, 2 do
       local job = load(sample[at + 1])
-      if not select(2, seek(FAILED, tonumber(sample[at]))) then
+      if not isStillFailed(tonumber(sample[at])) then
         call('HDEL', failures, sample[at])
         if job and job.state == 'failed' then erase(job, true) end
         orphans = orphans + 1

@@ -59,7 +59,7 @@ const BY_ID = jobScript(
   for _, ref in ipairs(request.refs) do
     local job = load(ref)
     if not job or job.state ~= request.state or hasExpired(job) then return false end
-    if job.state == 'failed' and not select(3, locate(job)) then return false end
+    if job.state == 'failed' and not isStillFailed(job.place) then return false end
     show(rows, job)
   end
   return rows`,

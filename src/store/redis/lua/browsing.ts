@@ -10,7 +10,7 @@ end
 -- The job behind an item, if it has a record. 'seen' counts twins, so that each gets its own.
 local function jobBehind(list, item, seen)
   if list == FAILED then
-    local place = placeOf(list, item)
+    local place = not isRetried(item) and placeOf(list, item)
     local ref = place and call('HGET', own .. 'failures', place)
     return ref and load(ref)
   end

@@ -66,6 +66,15 @@ local function locate(job)
   return list, index, index and job.payload
 end
 
+-- Ruby retries an entry by enqueueing a copy, and leaves the entry in the list with a date at its end.
+local function isRetried(entry) return find(sub(entry, -60), ',"retried_at":"[^"]*"}$') ~= nil end
+
+-- False if another program has deleted or retried the failure that had this place.
+local function isStillFailed(place)
+  local _, entry = seek(FAILED, place)
+  return entry and not isRetried(entry)
+end
+
 local function payloadOf(job)
   if not storedPayload(job) then job.payload = select(3, locate(job)) end
   return job.payload or ''

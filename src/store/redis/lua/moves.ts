@@ -89,6 +89,7 @@ local function close(job, state)
   put(job, state)
   endRun(job)
   job.awaiting = nil
+  if state ~= 'failed' then detach(job) end
   if freeKey(job) and state == 'completed' then keepResult(job) end
   unpark(job)
   unlock(job)

@@ -42,6 +42,18 @@ local function take(job, pulled)
   job.state, job.shared, job.missing = nil, nil, nil
 end
 
+local put
+
+-- If a key of another type stands in the list's place, the job is kept for a later try.
+local function pushJob(command, job)
+  local ok, place = pcall(push, command, job.queue, levelOf(job), { job.payload })
+  if ok then return place or -serial() end
+  take(job, true)
+  job.runAt = now + 60000
+  put(job, 'delayed')
+  return job.place
+end
+
 local function enter(job, front)
   -- Another Resque's worker would never free a lock, so a holder waits just ahead of the shared list.
   job.ahead = resque and job.holding
@@ -53,12 +65,12 @@ local function enter(job, front)
   if front then
     fronts[#fronts + 1] = job
   else
-    job.place = push('RPUSH', job.queue, level, { payload })
+    job.place = pushJob('RPUSH', job)
   end
 end
 
 -- The caller gives a running or failed job its place.
-local function put(job, state, front)
+function put(job, state, front)
   take(job)
   touch(job)
   job.state = state
@@ -83,8 +95,7 @@ end
 local function pushFronts()
   while #fronts > 0 do
     local job = table.remove(fronts)
-    job.place = -serial()
-    push('LPUSH', job.queue, levelOf(job), { job.payload })
+    job.place = pushJob('LPUSH', job)
     -- A job without an id that carries nothing of ours needs no record.
     local bare = not (job.id or job.attempt or job.crashes or job.meta or job.runAt or job.born)
     if bare and isAnonymous(job) then
