@@ -1,0 +1,56 @@
+// A producer's process. It enqueues at a steady pace until `quota` jobs are acknowledged.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, openApp } from './app.mjs';
+import { defineJobs, isDoomed, planJob } from './jobs.mjs';
+import { openLedger } from './ledger.mjs';
+import { seeded } from './random.mjs';
+
+const TICK = 20;
+const MOST_UNANSWERED = 200;
+const ELDERS = 20;
+
+const { name, folder, place, seed, quota, perSecond } = JSON.parse(process.argv[2]);
+process.once('disconnect', () => process.exit(1));
+const record = openLedger(folder, name);
+const app = openApp(place, record);
+const jobs = defineJobs(app);
+const random = seeded(seed, name);
+const elders = [];
+let [offered, added, unanswered] = [0, 0, 0];
+
+process.send('ready');
+for (let allowance = 0; added < quota; await sleep(TICK)) {
+  allowance = (allowance % 1) + (perSecond * TICK) / 1000;
+  for (; allowance >= 1 && unanswered < Math.min(MOST_UNANSWERED, quota - added); allowance--) {
+    void offer(planJob(random, `${name}/${++offered}`, elders));
+  }
+}
+await app.close();
+process.channel.unref();
+
+async function offer(plan) {
+  unanswered++;
+  record('offer', plan);
+  const ticket = await enqueue(plan);
+  unanswered--;
+  if (!ticket) return;
+  // Under its own id, a job that is sent again is a duplicate of itself.
+  const duplicate = ticket.duplicate && !plan.ownId;
+  record('ack', { ref: plan.ref, id: ticket.id, duplicate });
+  if (!duplicate) added++;
+  if (plan.kind === 'untracked' || isDoomed(plan)) return;
+  if (elders.push(ticket.id) > ELDERS) elders.shift();
+}
+
+/** A job with an id of its own is sent until it is taken. Any other is left in doubt. */
+async function enqueue(plan) {
+  const options = { delay: plan.delay, after: plan.after, id: plan.ownId ? plan.ref : undefined };
+  for (; ; await sleep(100)) {
+    try {
+      return await jobs[plan.kind].enqueue(plan, options);
+    } catch (error) {
+      record('error', { ref: plan.ref, ...describe(error) });
+      if (!plan.ownId) return undefined;
+    }
+  }
+}
