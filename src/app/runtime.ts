@@ -12,7 +12,7 @@ import { Producer } from '../jobs/producer.js';
 import { Registry } from '../jobs/registry.js';
 import { ResultWatcher } from '../jobs/result-watcher.js';
 import { Timetable } from '../schedule/timetable.js';
-import type { KeyValue } from '../store/contract/index.js';
+import type { KeyValue, Store } from '../store/contract/index.js';
 import { StoreLink } from '../store/link.js';
 import { History } from '../worker/history.js';
 import type { CompanionFactory, WorkerHost } from '../worker/host.js';
@@ -20,6 +20,7 @@ import type { WorkerOptions } from '../worker/options.js';
 import { Tail } from '../worker/tail.js';
 import { QueueWorker } from '../worker/worker.js';
 import { Events, toMapper } from './events.js';
+import { Inline } from './inline.js';
 import { logProgress, logTrouble } from './logging.js';
 import { type AppOptions, checkOptions, locate, type Place } from './options.js';
 import { schedulerCompanion } from './scheduler.js';
@@ -66,6 +67,7 @@ export class Runtime implements WorkerHost {
   #output: Logger;
   #overrides: Place = {};
   #cache: Cache | undefined;
+  #inline: Inline | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(options: AppOptions) {
@@ -86,6 +88,7 @@ export class Runtime implements WorkerHost {
     this.producer = new Producer(this);
     this.events = new Events(this, this.producer);
     this.instantiate = options.instantiate;
+    this.#heedInline(store);
     this.companions.push((worker) => new Tail(this.values, worker));
     logTrouble(this.events, this.logger);
     if (options.logger) logProgress(this.events, this.logger, false);
@@ -134,6 +137,7 @@ export class Runtime implements WorkerHost {
     if (given.length === 0) return;
     this.#overrides = Object.fromEntries(given);
     const { store, context } = locate({ ...this.#options, ...this.#overrides }, this.logger);
+    this.#heedInline(store);
     if (this.link.redirect(store, context)) return;
     throw new ConfigError(
       'The module used its store while it loaded, so flags cannot move it to another. ' +
@@ -156,10 +160,17 @@ export class Runtime implements WorkerHost {
     return this.#closing;
   }
 
+  #heedInline({ label }: Store): void {
+    const inline = /^inline:/i.test(label) ? new Inline(this) : undefined;
+    this.#inline = inline;
+    this.producer.afterWrite = inline && ((tickets) => inline.run(tickets));
+  }
+
   async #close(): Promise<void> {
     const stopped = Promise.all([...this.#workers].map((worker) => worker.stop()));
     // Side by side, so that a store which is down costs one deadline and not three.
-    await Promise.all([stopped, this.producer.idle()]);
+    const enqueues = this.producer.idle();
+    await Promise.all([stopped, enqueues, this.#inline?.close(enqueues)]);
     await this.#cache?.close().catch((error: unknown) => this.emitter.report(error));
     await this.producer.idle();
     this.results.close();

@@ -29,7 +29,7 @@ export class Producer {
   #underWay = 0;
   #whenIdle: (() => void)[] = [];
   /** Lets the `inline:` store run what was just enqueued. */
-  afterWrite: ((jobs: NewJob[]) => Promise<void>) | undefined;
+  afterWrite: ((tickets: Ticket[]) => Promise<void>) | undefined;
 
   constructor(host: JobHost) {
     this.#host = host;
@@ -57,7 +57,7 @@ export class Producer {
       if (type.unique?.onDuplicate || emitter.has('afterEnqueue') || emitter.has('afterSchedule')) {
         await this.#announce(type, drafts, answers, tickets);
       }
-      if (this.afterWrite) await this.afterWrite(jobs);
+      if (this.afterWrite) await this.afterWrite(tickets);
       for (const admission of admissions) refuse(admission, type);
       return tickets;
     } finally {

@@ -23,7 +23,8 @@ export interface RunOwner {
   readonly settings: WorkerSettings;
   readonly worker: WorkerInfo;
   readonly uplink: Uplink;
-  readonly children: ChildPool;
+  /** Without them, an isolated job runs in this process. */
+  readonly children?: ChildPool;
   started(run: Run): void;
   ended(run: Run, ending: Ending): void;
 }
@@ -85,7 +86,8 @@ export class Run {
       return this.#decide(failure(claim, toError(error)));
     }
     if (claim.lock === 'busy') return this.#turnAway(attempt);
-    if (type.isolate ?? settings.isolate) return this.#performInChild(attempt);
+    const children = (type.isolate ?? settings.isolate) && this.#owner.children;
+    if (children) return this.#performInChild(attempt, children);
     try {
       this.#begin();
       this.#work = perform(attempt);
@@ -120,8 +122,8 @@ export class Run {
     this.#end(throws ? await judgeFailure(attempt, error) : cancellation(this.claim, error));
   }
 
-  async #performInChild(attempt: Attempt): Promise<void> {
-    const { host, worker, children, uplink } = this.#owner;
+  async #performInChild(attempt: Attempt, children: ChildPool): Promise<void> {
+    const { host, worker, uplink } = this.#owner;
     let child: Child | undefined;
     try {
       if (host.emitter.has('beforeFork')) {
