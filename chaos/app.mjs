@@ -8,6 +8,7 @@ export function openApp({ store, state }, record) {
   const logger = { debug() {}, info() {}, warn: log, error() {} };
   const app = createApp({ store, state, storeTimeout: STORE_TIMEOUT, logger });
   app.events.on('error', ({ error }) => record('error', describe(error)));
+  process.on('warning', ({ name, stack }) => record('error', { code: name, message: stack }));
   return app;
 }
 

@@ -1,23 +1,26 @@
 import { fork } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { startNetwork } from './network.mjs';
 
 /**
  * A worker or a producer, through all the processes that play it in turn. It emits what they send.
  */
 export class Member extends EventEmitter {
+  network;
   #child;
   #lives = 0;
   #killed = false;
+  #retired = false;
   #record;
   #orders;
 
   /** `orders(member)` gives what a new process needs to know. */
-  constructor(role, number, { network, record, orders }) {
+  constructor(role, number, { record, orders }) {
     super();
     this.role = role;
     this.title = `${role}-${number}`;
-    this.network = network;
+    this.number = number;
     this.#record = record;
     this.#orders = orders;
   }
@@ -31,8 +34,13 @@ export class Member extends EventEmitter {
     return this.#child?.exitCode === null && this.#child.signalCode === null;
   }
 
+  async connect(servers) {
+    this.network = await startNetwork(servers);
+  }
+
   /** Resolves when the process is at work, or has ended. */
   async start() {
+    if (this.#retired) return;
     this.#lives++;
     this.#killed = false;
     const { name } = this;
@@ -56,6 +64,13 @@ export class Member extends EventEmitter {
     this.#killed = true;
     this.#child.kill('SIGKILL');
     await once(this.#child, 'exit');
+  }
+
+  /** For good, even if a fault is still under way. */
+  async retire() {
+    this.#retired = true;
+    await this.kill();
+    await this.network?.stop();
   }
 
   /** Asks a worker to stop, as a deploy would. */

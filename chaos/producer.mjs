@@ -1,27 +1,28 @@
-// A producer's process. It enqueues at a steady pace until `quota` jobs are acknowledged.
+// A producer's process. It keeps up with the run's pace until its `share` of the jobs is acknowledged.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, openApp } from './app.mjs';
 import { defineJobs, isDoomed, planJob } from './jobs.mjs';
 import { openLedger } from './ledger.mjs';
 import { seeded } from './random.mjs';
+import { now } from './timing.mjs';
 
 const TICK = 20;
 const MOST_UNANSWERED = 200;
 const ELDERS = 20;
 
-const { name, folder, place, seed, quota, perSecond } = JSON.parse(process.argv[2]);
+const { name, folder, place, seed, share, addedBefore, pace } = JSON.parse(process.argv[2]);
 process.once('disconnect', () => process.exit(1));
 const record = openLedger(folder, name);
 const app = openApp(place, record);
 const jobs = defineJobs(app);
 const random = seeded(seed, name);
 const elders = [];
-let [offered, added, unanswered] = [0, 0, 0];
+let [offered, added, unanswered] = [0, addedBefore, 0];
 
 process.send('ready');
-for (let allowance = 0; added < quota; await sleep(TICK)) {
-  allowance = (allowance % 1) + (perSecond * TICK) / 1000;
-  for (; allowance >= 1 && unanswered < Math.min(MOST_UNANSWERED, quota - added); allowance--) {
+for (; added < share; await sleep(TICK)) {
+  const due = share * Math.min(1, (now() - pace.from) / pace.millis);
+  while (added + unanswered < due && unanswered < MOST_UNANSWERED) {
     void offer(planJob(random, `${name}/${++offered}`, elders));
   }
 }

@@ -5,19 +5,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createApp } from 'backshift';
 import { audit } from './audit.mjs';
-import { planRound } from './faults.mjs';
 import { openLedger, readLedger } from './ledger.mjs';
 import { Member } from './member.mjs';
-import { startNetwork } from './network.mjs';
 import { seeded } from './random.mjs';
 import { placeOf, STORES } from './stores.mjs';
-import { storm } from './storm.mjs';
+import { inflict, planStorm } from './storm.mjs';
 import { LEASE, now } from './timing.mjs';
 
-const CAST = { worker: 4, producer: 2 };
+const CAST = { worker: 4, producer: 3 };
 const JOBS_A_SECOND = 1200;
-/** About what a round of faults takes, so the least that the producers must keep going for. */
-const ROUND = 4 * LEASE;
+/** Each round has every fault. The shortest leaves the victims little rest. */
+const ROUND = 8 * LEASE;
+const SHORTEST_ROUND = 3.5 * LEASE;
 /** With no fault under way, a store in which nothing moves for so long is stuck. */
 const PATIENCE = 6 * LEASE;
 
@@ -28,8 +27,7 @@ export async function runFaults({ store, seed, jobs, folder, breakRecovery = fal
   const members = [];
   let app;
   async function clearUp() {
-    await Promise.all([app?.close(), ...members.map((member) => member.kill())]);
-    await Promise.all(members.map(({ network }) => network?.stop()));
+    await Promise.all([app?.close(), ...members.map((member) => member.retire())]);
     await Promise.all(Object.values(servers).map((server) => server.stop()));
   }
 
@@ -37,27 +35,33 @@ export async function runFaults({ store, seed, jobs, folder, breakRecovery = fal
     for (const [option, start] of Object.entries(STORES[store].servers)) {
       servers[option] = await start();
     }
-    const rounds = Math.max(1, Math.round((jobs / JOBS_A_SECOND) * (1000 / ROUND)));
-    const perSecond = jobs / CAST.producer / ((rounds * ROUND) / 1000);
+    const millis = Math.max(SHORTEST_ROUND, (1000 * jobs) / JOBS_A_SECOND);
+    const pace = { millis };
     const orders = (member) => ({
-      ...{ folder, seed, breakRecovery, perSecond },
+      ...{ folder, seed, breakRecovery, pace },
+      share: Math.floor((jobs + member.number - 1) / CAST.producer),
       place: placeOf(folder, servers, member.network?.ports),
-      quota: member.role === 'producer' ? quotaLeft(member, jobs, folder) : undefined,
+      addedBefore: member.role === 'producer' ? countAdded(member, folder) : undefined,
     });
     for (const [role, count] of Object.entries(CAST)) {
-      const cast = Array.from({ length: count }, async (_, index) => {
-        const network = servers.store && (await startNetwork(servers));
-        const member = new Member(role, index + 1, { network, record, orders });
-        members.push(member);
-        await member.start();
-      });
-      await Promise.all(cast);
+      for (let number = 1; number <= count; number++) {
+        members.push(new Member(role, number, { record, orders }));
+      }
     }
+    const withRole = (role) => members.filter((member) => member.role === role);
+    if (servers.store) await Promise.all(members.map((member) => member.connect(servers)));
+    await Promise.all(withRole('worker').map((worker) => worker.start()));
+    pace.from = now();
+    await Promise.all(withRole('producer').map((producer) => producer.start()));
 
-    const random = seeded(seed, 'faults');
-    const faults = Array.from({ length: rounds }, () => planRound(random, servers)).flat();
-    const gap = (0.8 * rounds * ROUND) / faults.length;
-    await storm(faults, { random, gap, members, servers, record });
+    const hosts = Object.entries(servers).map(([role, { kill, start }]) => ({ role, kill, start }));
+    const shape = {
+      rounds: Math.max(1, Math.round(millis / ROUND)),
+      millis: 0.9 * millis,
+      servers,
+    };
+    const plans = planStorm(seeded(seed, 'faults'), [...members, ...hosts], shape);
+    await Promise.all(plans.map((plan) => inflict(plan, record)));
 
     app = createApp({ ...placeOf(folder, servers), storeTimeout: '30s' });
     await settle(app, members);
@@ -72,9 +76,8 @@ export async function runFaults({ store, seed, jobs, folder, breakRecovery = fal
   return Promise.race([conduct(), aborted]).finally(clearUp);
 }
 
-function quotaLeft({ title }, jobs, folder) {
-  const added = readLedger(folder, title).filter((one) => one.type === 'ack' && !one.duplicate);
-  return Math.ceil(jobs / CAST.producer) - added.length;
+function countAdded({ title }, folder) {
+  return readLedger(folder, title).filter((one) => one.type === 'ack' && !one.duplicate).length;
 }
 
 /** Until the producers are done and the store is empty, or no job has ended for too long. */

@@ -1,42 +1,42 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { whenBusy } from './faults.mjs';
+import { planRound, whenBusy } from './faults.mjs';
 import { now } from './timing.mjs';
 
+/** What a fault takes beyond its planned length, to start a process again, say. */
+const SLACK = 300;
+
 /**
- * Lets the faults loose in order, `gap` apart or as soon as there is a victim. They overlap, but none
- * shares its victim, and one worker is always left alone. Resolves when the last is over.
+ * Deals the faults of so many `rounds` out among the victims, and spreads them over `millis`. Gives
+ * each victim's, in order, with the time at which each is `due`.
  */
-export async function storm(faults, { random, gap, members, servers, record }) {
-  const struck = new Set();
-  const underWay = [];
-
-  function candidates({ role }) {
-    if (servers[role]) return struck.has(servers[role]) ? [] : [servers[role]];
-    const free = members.filter((member) => member.role === role && !struck.has(member));
-    return role === 'worker' && free.length === 1 ? [] : free;
+export function planStorm(random, victims, { rounds, millis, servers }) {
+  const lengthOf = (faults) => faults.reduce((sum, fault) => sum + (fault.millis ?? 0) + SLACK, 0);
+  const plans = victims.map((victim) => ({ victim, faults: [] }));
+  for (const fault of Array.from({ length: rounds }, () => planRound(random, servers)).flat()) {
+    const able = plans.filter(({ victim }) => victim.role === fault.role);
+    able.sort((a, b) => lengthOf(a.faults) - lengthOf(b.faults))[0].faults.push(fault);
   }
+  for (const { faults } of plans) {
+    const calm = Math.max(0, millis - lengthOf(faults));
+    const calmBefore = faults.map(() => random.between(0, calm)).sort((a, b) => a - b);
+    for (const [index, fault] of faults.entries()) {
+      fault.due = SLACK + calmBefore[index] + lengthOf(faults.slice(0, index));
+    }
+  }
+  return plans;
+}
 
-  async function inflict({ kind, role, effects, millis, strike, mend }, victim) {
+/** One victim's faults come one after another, and overlap those of the others. */
+export async function inflict({ victim, faults }, record) {
+  const began = now();
+  for (const { kind, role, effects, millis, due, strike, mend } of faults) {
+    await sleep(Math.max(0, began + due - now()));
     if (kind === 'kill' && role === 'worker') await whenBusy(victim);
     // A producer may have finished.
-    if (victim.isAlive !== false) {
-      const fault = { kind, role, effects, victim: victim.name ?? role, from: now() };
-      await strike(victim, millis);
-      record('fault', fault);
-      await mend?.(victim);
-    }
-    struck.delete(victim);
+    if (victim.isAlive === false) return;
+    const fault = { kind, role, effects, victim: victim.name ?? role, from: now() };
+    await strike(victim, millis);
+    record('fault', fault);
+    await mend?.(victim);
   }
-
-  let failure;
-  for (const fault of faults) {
-    await sleep(gap);
-    while (candidates(fault).length === 0 && !failure) await sleep(20);
-    if (failure) break;
-    const victim = random.pick(candidates(fault));
-    struck.add(victim);
-    underWay.push(inflict(fault, victim).catch((error) => (failure ??= error)));
-  }
-  await Promise.all(underWay);
-  if (failure) throw failure;
 }

@@ -12,6 +12,7 @@ const BATCHING = { localQueue: { size: 500 }, completeJobBatchDelay: 0, failJobB
 export async function open({ url, concurrency, batching }) {
   const { Pool } = sharedDriver('pg');
   const pgPool = new Pool({ connectionString: url, max: batching ? 25 : 10 });
+  pgPool.on('error', console.error).on('connect', (client) => client.on('error', console.error));
   const utils = await makeWorkerUtils({ pgPool, logger });
   await utils.migrate();
   const ask = async (query) => (await pgPool.query(query)).rows[0].answer;
