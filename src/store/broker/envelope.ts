@@ -22,6 +22,8 @@ export interface Envelope {
   pid?: number;
   startedAt?: number;
   finishedAt?: number;
+  /** A state store has this job's record. */
+  recorded?: boolean;
   /** Why the message could not be read. `args` then has all of it. */
   unreadable?: string;
 }
@@ -64,6 +66,6 @@ export function messageFor(job: Envelope, now: number, priority = job.priority):
 }
 
 export function recordOf(job: Envelope, state: JobRecord['state']): JobRecord {
-  const { v, crashes, crashesAlone, unreadable, ...record } = job;
+  const { v, crashes, crashesAlone, recorded, unreadable, ...record } = job;
   return { ...record, state };
 }

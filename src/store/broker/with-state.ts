@@ -1,9 +1,14 @@
 import type { Connection, Exchange, Exchanged, NewJob } from '../contract/index.js';
 import type { Broker } from './broker.js';
 import type { Delivery, Inbox } from './carrier.js';
-import { envelopeOf, messageFor } from './envelope.js';
+import { type Envelope, envelopeOf, messageFor, readEnvelope } from './envelope.js';
 import { Post } from './post.js';
 import { refuseTransaction } from './without-state.js';
+
+interface Popped {
+  delivery: Delivery;
+  job: Envelope;
+}
 
 /**
  * A broker with a state store. A job that is ready at enqueue is recorded in the state store and then
@@ -22,7 +27,7 @@ export function withState(broker: Broker, state: Connection): Connection {
     for (const job of jobs) {
       const envelope = envelopeOf(job, now);
       if (envelope.runAt !== undefined || job.parents || job.lock?.wait) continue;
-      post.add(broker.names.jobs(job.queue), messageFor(envelope, now));
+      post.add(broker.names.jobs(job.queue), messageFor({ ...envelope, recorded: true }, now));
     }
     // The jobs are safe and will run, so an error would only make the caller enqueue them again.
     await post.send(broker.carrier).catch((err: unknown) => {
@@ -33,11 +38,13 @@ export function withState(broker: Broker, state: Connection): Connection {
   async function exchange(request: Exchange): Promise<Exchanged> {
     const inbox = inboxes.get(request.worker);
     if (!inbox || request.max === 0) return state.jobs.exchange(request);
-    const popped: Delivery[] = [];
+    const popped: Popped[] = [];
     try {
       for (const queue of request.queues) {
         if (popped.length >= request.max) break;
-        popped.push(...(await inbox.pop(queue, request.max - popped.length)));
+        for (const delivery of await inbox.pop(queue, request.max - popped.length)) {
+          popped.push({ delivery, job: readEnvelope(delivery.body, queue) });
+        }
       }
     } catch (err) {
       if (!isCutOff) broker.logger.warn({ err }, 'No new job starts until the broker is back.');
@@ -49,13 +56,19 @@ export function withState(broker: Broker, state: Connection): Connection {
     return grant(inbox, popped, request);
   }
 
-  async function grant(inbox: Inbox, popped: Delivery[], request: Exchange): Promise<Exchanged> {
-    const reply = await state.jobs.exchange(request).catch(async (error: unknown) => {
-      await inbox.nack(popped).catch(() => {});
+  async function grant(inbox: Inbox, popped: Popped[], request: Exchange): Promise<Exchanged> {
+    const deliveries = popped.map(({ delivery }) => delivery);
+    const strays = popped.filter(({ job }) => !job.recorded).map(({ job }) => adopted(job));
+    let reply: Exchanged;
+    try {
+      if (strays.length > 0) await state.jobs.add(strays);
+      reply = await state.jobs.exchange(request);
+    } catch (error) {
+      await inbox.nack(deliveries).catch(() => {});
       throw error;
-    });
+    }
     // If this fails the messages come again, and run nothing.
-    await inbox.ack(popped).catch(() => {});
+    await inbox.ack(deliveries).catch(() => {});
     return popped.length > reply.claims.length ? { ...reply, more: true } : reply;
   }
 
@@ -116,4 +129,13 @@ export function withState(broker: Broker, state: Connection): Connection {
       await Promise.all([broker.carrier.close(), state.close()]);
     },
   };
+}
+
+/**
+ * A job from an app that has no state store. A message that cannot be read becomes the argument of a
+ * job that no worker knows, and so ends up in the failed list.
+ */
+function adopted({ id, name, queue, args, meta, priority, runAt, unreadable }: Envelope): NewJob {
+  const text = unreadable === undefined ? args : JSON.stringify([args]);
+  return { id, ownId: true, name, queue, args: text, meta, priority, at: runAt, keep: 0 };
 }

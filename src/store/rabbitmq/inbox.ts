@@ -171,7 +171,7 @@ export class RabbitInbox implements Inbox {
     const { channel } = session;
     const via = this.#hold ?? `${prefix}.held.${randomBytes(8).toString('hex')}`;
     this.#hold = via;
-    await line.call(() => declareSiding(channel, via, HOLD_TTL, HOLD_EXPIRES));
+    await line.call(() => declareSiding(line, via, HOLD_TTL, HOLD_EXPIRES));
     const { content } = letter.message;
     await publisher.send(letter.queue, [
       { via, content, level: levelOf(FRONT), redelivered: true },

@@ -56,6 +56,10 @@ export class Line {
     this.#options = options;
   }
 
+  get timeout(): number {
+    return this.#options.timeout;
+  }
+
   async model(): Promise<ChannelModel> {
     const { target, label } = this.#options;
     if (this.#closed) throw new StoreError('STORE_CLOSED', `The connection to ${label} is closed.`);

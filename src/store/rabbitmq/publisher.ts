@@ -56,12 +56,18 @@ export class Publisher {
       const channel = await this.#ready();
       const session = this.#sessions.get(channel) as Session;
       const declare = (name: string, how: () => Promise<unknown>): Promise<unknown> => {
-        if (!session.declared.has(name)) session.declared.set(name, how());
-        return session.declared.get(name) as Promise<unknown>;
+        const known = session.declared.get(name);
+        if (known) return known;
+        const declaring = how();
+        session.declared.set(name, declaring);
+        declaring.catch(() => session.declared.delete(name));
+        return declaring;
       };
       await Promise.all([
         declare(queue, () => declareQueue(channel, queue)),
-        ...[...sidings].map(([via, ttl]) => declare(via, () => declareSiding(channel, via, ttl))),
+        ...[...sidings].map(([via, ttl]) =>
+          declare(via, () => declareSiding(this.#line, via, ttl)),
+        ),
       ]);
       const { returns } = session;
       await publish(channel, queue, parcels).catch((error) =>

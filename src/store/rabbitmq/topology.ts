@@ -1,6 +1,8 @@
 /** The queues and exchanges on the broker. Their names and arguments are part of the stored format. */
 import type { Channel } from 'amqplib';
+import { sleep } from '../../base/timer.js';
 import { FRONT } from '../broker/carrier.js';
+import type { Line } from './line.js';
 
 /** Each level of priority costs the broker a queue of its own, so 201 of them become five, and one. */
 const LOWEST_OF_LEVEL = [-9, 0, 1, 10, FRONT];
@@ -15,15 +17,27 @@ export function declareQueue(channel: Channel, queue: string): ReturnType<Channe
 }
 
 /**
+ * RabbitMQ confirms messages to a new quorum queue before that queue's own entry is on disk, which
+ * takes up to half a second. A crash in between loses them all.
+ */
+const SETTLING_TIME = 700;
+
+/**
  * An exchange and a queue of this name. A message that is published there stays for `ttl`, and then
  * goes to the queue that its routing key names. Only a quorum queue hands it over with no risk of loss.
  */
 export async function declareSiding(
-  channel: Channel,
+  line: Line,
   name: string,
   ttl: number,
   expires?: number,
 ): Promise<void> {
+  const model = await line.model();
+  const open = async (): Promise<Channel> => (await model.createChannel()).on('error', () => {});
+  // The exchange is made last, so it says that the queue has settled. A miss closes the channel.
+  let channel = await open();
+  const isSettled = await channel.checkExchange(name).catch(() => false);
+  if (!isSettled) channel = await open();
   await channel.assertQueue(name, {
     arguments: {
       'x-queue-type': 'quorum',
@@ -34,8 +48,10 @@ export async function declareSiding(
       ...(expires && { 'x-expires': expires }),
     },
   });
+  if (!isSettled) await sleep(Math.min(SETTLING_TIME, line.timeout / 2));
   await channel.assertExchange(name, 'fanout', { autoDelete: true });
   await channel.bindQueue(name, name, '');
+  await channel.close();
 }
 
 /** About 23 days, which every timer in the broker can count. */
