@@ -7,6 +7,7 @@ import { Runner } from './engine/runner.js';
 import { schemaOf, tablesOf } from './engine/schema.js';
 import { Housekeeper } from './housekeeper.js';
 import { add } from './verbs/add.js';
+import type { Bookmarks } from './verbs/backlog.js';
 import { exchange } from './verbs/exchange.js';
 import { inspectionOf } from './verbs/inspection.js';
 import { promote } from './verbs/promote.js';
@@ -43,6 +44,7 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
   const housekeeper: Housekeeper = new Housekeeper(() => tidy(runner, LITTER));
   const onLitter = (): void => housekeeper.remind();
   const runner = new Runner({ database, dialect, tables, herald, timeout, onLitter });
+  const bookmarks: Bookmarks = new Map();
   let closed: Promise<void> | undefined;
 
   async function close(): Promise<void> {
@@ -64,7 +66,7 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
         tx === undefined
           ? runner.once((txn) => add(txn, jobs))
           : runner.write((txn) => add(txn, jobs), tx),
-      exchange: (request) => runner.repeatable((txn) => exchange(txn, request)),
+      exchange: (request) => runner.repeatable((txn) => exchange(txn, request, bookmarks)),
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner, ALL_CHORES),
       queues: () => runner.read(queueNames),

@@ -33,10 +33,17 @@ export function rowBeyond(columns: readonly string[], sign: string, values: read
 }
 
 /** `CREATE TABLE` and `CREATE INDEX`, as SQLite and PostgreSQL share them. */
-export function createWithIndexes(table: Table, columns: string[], suffix = ''): string[] {
+export function createWithIndexes(
+  table: Table,
+  columns: string[],
+  suffix: string,
+  condition: (first: string) => string | undefined = () => undefined,
+): string[] {
   const indexes = Object.entries(table.indexes).map(([name, index]) => {
     const kind = index.unique ? 'UNIQUE INDEX' : 'INDEX';
-    const where = index.sparse ? ` WHERE ${index.columns[0]} IS NOT NULL` : '';
+    const first = index.columns[0] as string;
+    const only = index.sparse ? `${first} IS NOT NULL` : condition(first);
+    const where = only ? ` WHERE ${only}` : '';
     const on = `${table.name} (${index.columns.join(', ')})${where}`;
     return `CREATE ${kind} IF NOT EXISTS ${table.name}_${name} ON ${on}`;
   });

@@ -28,6 +28,7 @@ export class JobChanges {
   }
 
   change(job: Located, changes: Partial<JobRow>): void {
+    if (changes.state !== undefined) changes.shelf = changes.state;
     const moves = changes.state !== undefined || changes.queue !== undefined;
     if (moves) this.#tally.add(job.queue, job.state, -1);
     Object.assign(job, changes);

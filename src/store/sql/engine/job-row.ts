@@ -48,6 +48,7 @@ export const Flag = {
 export type JobRow = {
   seq: number;
   state: number;
+  shelf: number;
   line: string;
   tier: number;
   place: number;

@@ -37,8 +37,10 @@ const LAYOUTS = {
     columns: {
       seq: 'serial',
       state: 'int',
-      // Jobs are claimed and listed by state, line, tier and place. The line is the queue and the tier
-      // is minus the priority, until the job ends; then one line and tier hold all of a state.
+      // Jobs are claimed and listed by shelf, line, tier and place. The shelf is the state, but for a
+      // batch that has just been claimed. The line is the queue and the tier is minus the priority,
+      // until the job ends; then one line and tier hold all of a state.
+      shelf: 'int',
       line: 'name',
       tier: 'int',
       place: 'long',
@@ -79,7 +81,7 @@ const LAYOUTS = {
     },
     indexes: {
       id: { columns: ['id', 'retired'], unique: true },
-      order: { columns: ['state', 'line', 'tier', 'place', 'seq'] },
+      order: { columns: ['shelf', 'line', 'tier', 'place', 'seq'] },
       due: { columns: ['due', 'place', 'seq'], sparse: true },
       ...expiry,
     },
@@ -93,6 +95,8 @@ const LAYOUTS = {
       n_delayed: 'long=0',
       n_blocked: 'long=0',
       n_running: 'long=0',
+      // How many jobs became ready other than at the back of the default priority.
+      jumps: 'long=0',
       n_failed: 'long=0',
       all_processed: 'long=0',
       all_failed: 'long=0',

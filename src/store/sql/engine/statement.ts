@@ -71,6 +71,11 @@ export type Statement = Sql | Insert | Patch;
  */
 export type Steps<T> = Generator<Statement[], T, Row[][]>;
 
+export function isConstant(rows: Value[][], column: number): boolean {
+  const first = rows[0]?.[column];
+  return rows.every((row) => row[column] === first);
+}
+
 /** The `ON CONFLICT` clause that SQLite and PostgreSQL share. */
 export function onConflict({ table, conflict }: Insert): string {
   if (!conflict) return '';

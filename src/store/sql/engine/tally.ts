@@ -10,7 +10,8 @@ export const PAUSE_SHARD = -1;
 export const TOTALS_SHARD = -2;
 
 export const QUEUE_COUNTS = ['n_waiting', 'n_delayed', 'n_blocked', 'n_running'] as const;
-const COUNTS = [...QUEUE_COUNTS, 'n_failed', 'all_processed', 'all_failed'];
+const COUNTS = [...QUEUE_COUNTS, 'jumps', 'n_failed', 'all_processed', 'all_failed'];
+const JUMPS = QUEUE_COUNTS.length;
 const COLUMNS = ['name', 'shard', ...COUNTS];
 const CONFLICT = { key: ['shard', 'name'], add: COUNTS };
 
@@ -28,18 +29,23 @@ export class Tally {
     (this.of(queue)[Math.min(state, RUNNING)] as number) += amount;
   }
 
-  /** The changes to a queue, by state. Asking for them makes the queue known. */
+  /** The changes to a queue, by state and then its jumps. Asking for them makes the queue known. */
   of(queue: string): number[] {
     let counts = this.#queues.get(queue);
     if (!counts) {
-      counts = [0, 0, 0, 0];
+      counts = [0, 0, 0, 0, 0];
       this.#queues.set(queue, counts);
     }
     return counts;
   }
 
-  gainedWaiting(queue: string): number {
-    return this.#queues.get(queue)?.[0] ?? 0;
+  jump(queue: string, amount = 1): void {
+    (this.of(queue)[JUMPS] as number) += amount;
+  }
+
+  changesTo(queue: string): { waiting: number; running: number; jumps: number } {
+    const [waiting = 0, , , running = 0, jumps = 0] = this.#queues.get(queue) ?? [];
+    return { waiting, running, jumps };
   }
 
   /** Takes over the totals of a row that is being deleted. */
@@ -57,7 +63,7 @@ export class Tally {
     });
     if (rows.length === 0) {
       if (!totals.some(Boolean)) return undefined;
-      rows.push(['', TOTALS_SHARD, 0, 0, 0, 0, ...totals]);
+      rows.push(['', TOTALS_SHARD, 0, 0, 0, 0, 0, ...totals]);
     }
     return { kind: 'insert', table: table.name, columns: COLUMNS, rows, conflict: CONFLICT };
   }

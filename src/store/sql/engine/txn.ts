@@ -171,6 +171,17 @@ export class Txn {
     return seqs.flatMap((seq) => loaded.get(seq) ?? []);
   }
 
+  /** To be called before jobs are locked by any way but `lockWith`. */
+  stopWaitingForGuards(): void {
+    this.#mayWaitForGuards = false;
+  }
+
+  /** Tells workers of a job that has become ready. */
+  announce(job: Pick<JobRow, 'queue' | 'tier' | 'place'>): void {
+    this.bulletin.ready.add(job.queue);
+    if (job.tier < 0 || job.place < 0 || this.lingers) this.tally.jump(job.queue);
+  }
+
   /** Asks for a guard to be taken before any job is locked. */
   foresee(guard: number): void {
     this.#call.guards.add(guard);

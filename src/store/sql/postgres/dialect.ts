@@ -1,15 +1,23 @@
 import { createHash } from 'node:crypto';
 import { createWithIndexes, type Dialect, rowBeyond } from '../engine/dialect.js';
-import { onConflict, sql, type Value } from '../engine/statement.js';
+import { isConstant, onConflict, sql, type Value } from '../engine/statement.js';
 import { toStored } from '../engine/text.js';
-import { isConstant, literal, type Wording } from '../server/wording.js';
+import { literal, type Wording } from '../server/wording.js';
 
 /**
- * A queue's rows die young, and each claim steps over the dead ones at the head of its index. By
- * default they would be left until they are a fifth of the table, finished jobs included.
+ * Half-empty pages let a claim rewrite its rows in place, without touching an index. And a queue's rows
+ * die young: by default they would be left until they are a fifth of the table, finished jobs included.
+ * To shorten the file, vacuum would lock everybody out.
  */
-const VACUUM_OFTEN =
-  ' WITH (autovacuum_vacuum_scale_factor = 0.01, autovacuum_vacuum_threshold = 10000, vacuum_truncate = off)';
+const JOBS_STORAGE =
+  ' WITH (fillfactor = 40, autovacuum_vacuum_scale_factor = 0.01, autovacuum_vacuum_threshold = 10000, vacuum_truncate = off)';
+
+/**
+ * True of every row, but only a statement that names the first column can be seen to meet it. A planner
+ * that takes the table for empty would otherwise read a whole index to find a value of its last column.
+ */
+const byFirstColumnOnly = (first: string): string | undefined =>
+  first === 'shelf' || first === 'role' ? `${first} >= 0` : undefined;
 
 export const dialect: Dialect = {
   concurrent: true,
@@ -23,7 +31,12 @@ export const dialect: Dialect = {
     text: 'text',
   },
   createTable: (table, columns) =>
-    createWithIndexes(table, columns, table.name.endsWith('_jobs') ? VACUUM_OFTEN : ''),
+    createWithIndexes(
+      table,
+      columns,
+      table.name.endsWith('_jobs') ? JOBS_STORAGE : '',
+      byFirstColumnOnly,
+    ),
   unlessTaken: () => 'ON CONFLICT DO NOTHING',
   existing: (tables) => sql`SELECT relname AS name FROM pg_class
     WHERE relname IN ${tables} AND pg_table_is_visible(oid)`,

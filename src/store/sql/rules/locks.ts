@@ -27,7 +27,7 @@ export function* openLocks(txn: Txn, gates: Iterable<string>): Steps<Map<string,
   yield* txn.guard(fresh);
   const [held = [], ...lines] = yield* txn.readAll([
     sql`SELECT gate, COUNT(*) AS holders FROM ${txn.from('slots', 'order')}
-      WHERE role = ${HOLDER} AND gate IN ${fresh} GROUP BY gate`,
+      WHERE role = ${HOLDER} AND gate IN ${fresh} GROUP BY gate ORDER BY gate`,
     ...fresh.map((gate) => firstSlots(txn, gate, IN_LINE, HEAD)),
   ]);
   const holders = new Map(held.map((row) => [row.gate, row.holders as number]));

@@ -28,7 +28,7 @@ const OF_A_RUN = Flag.alone | Flag.lockLapsed;
 
 export function put(txn: Txn, job: JobRow, state: number, place: number, due: number | null): void {
   txn.jobs.change(job, { state, line: job.queue, tier: 0 - job.priority, place, due });
-  if (state === WAITING) txn.bulletin.ready.add(job.queue);
+  if (state === WAITING) txn.announce(job);
   if (due !== null) txn.bulletin.due(due - txn.now);
 }
 

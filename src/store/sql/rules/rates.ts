@@ -27,7 +27,7 @@ export function* openRates(txn: Txn, gates: Iterable<string>): Steps<Map<string,
   yield* txn.guard(fresh);
   const [counted = [], ...parked] = yield* txn.readAll([
     sql`SELECT gate, COUNT(*) AS n, MIN(expires) AS opens FROM ${txn.from('starts', 'order')}
-      WHERE gate IN ${fresh} AND expires > ${txn.now} GROUP BY gate`,
+      WHERE gate IN ${fresh} AND expires > ${txn.now} GROUP BY gate ORDER BY gate`,
     ...fresh.map((gate) => firstSlots(txn, gate, PARKED, 1)),
   ]);
   const windows = new Map(counted.map((row) => [row.gate, row]));

@@ -1,4 +1,11 @@
-import type { Insert, Patch, Row, Statement, Value } from '../engine/statement.js';
+import {
+  type Insert,
+  isConstant,
+  type Patch,
+  type Row,
+  type Statement,
+  type Value,
+} from '../engine/statement.js';
 
 /**
  * How a server's dialect spells statements. Values are written into the text, which lets several
@@ -21,11 +28,6 @@ export function literal(wording: Wording, value: Value): string {
   throw new TypeError(
     `A SQL store cannot keep a value of type ${typeof value} where a number belongs`,
   );
-}
-
-export function isConstant(rows: Value[][], column: number): boolean {
-  const first = rows[0]?.[column];
-  return rows.every((row) => row[column] === first);
 }
 
 /** MariaDB takes 16 MiB a statement by default, and the longest row must fit beside the others. */

@@ -38,10 +38,13 @@ export function sqlite(source: string | SqliteDatabase, options: SqliteOptions =
   const path = inMemory ? given : resolve(given);
   const label = `sqlite:${path}`;
   const pragmas = [
+    // For a new file. A batch then takes a third fewer writes than with the default of 4096.
+    'page_size = 8192',
     'journal_mode = WAL',
     `synchronous = ${synchronous}`,
+    'temp_store = MEMORY',
     // Each checkpoint flushes twice, so fewer of them make a difference. The log then reaches 16 MiB.
-    'wal_autocheckpoint = 4000',
+    'wal_autocheckpoint = 2000',
     `journal_size_limit = ${32 * 1024 * 1024}`,
   ];
   return sqlStore({

@@ -1,5 +1,12 @@
 import type { Attempt } from '../engine/dialect.js';
-import { onConflict, type Row, type Statement, type Value } from '../engine/statement.js';
+import {
+  isConstant,
+  onConflict,
+  type Patch,
+  type Row,
+  type Statement,
+  type Value,
+} from '../engine/statement.js';
 import { fromStored, toStored } from '../engine/text.js';
 import type { SqliteDatabase } from './driver.js';
 
@@ -8,7 +15,18 @@ interface Prepared {
   run(...values: Value[]): unknown;
 }
 
+/** A statement as either driver gives it. */
+interface Driven {
+  all(...values: Value[]): unknown[];
+  run(...values: Value[]): unknown;
+  columns(): { name: string }[];
+  raw?(on: boolean): unknown;
+  safeIntegers?(on: boolean): unknown;
+  setReadBigInts?(on: boolean): unknown;
+}
+
 const NO_ROWS: Row[] = [];
+const LIST = '(SELECT value FROM json_each(?))';
 
 const bindable = (value: Value): Value => (typeof value === 'string' ? toStored(value) : value);
 
@@ -48,11 +66,11 @@ export class Session {
           return '?';
         },
         (list) => {
-          values.push(JSON.stringify(list.map(bindable)));
-          return '(SELECT value FROM json_each(?))';
+          values.push(JSON.stringify(typeof list[0] === 'number' ? list : list.map(bindable)));
+          return LIST;
         },
       );
-      if (text.startsWith('SELECT')) return decoded(this.#prepare(text).all(...values));
+      if (text.startsWith('SELECT')) return this.#prepare(text).all(...values);
       this.#prepare(text).run(...values);
     } else if (statement.kind === 'insert') {
       const { table, columns, rows } = statement;
@@ -61,15 +79,20 @@ export class Session {
       const insert = this.#prepare(text);
       for (const row of rows) insert.run(...row.map(bindable));
     } else {
-      const { table, columns, rows, seqs } = statement;
-      const update = this.#prepare(
-        `UPDATE ${table} SET ${columns.join(' = ?, ')} = ? WHERE seq = ?`,
-      );
-      for (const [index, row] of rows.entries()) {
-        update.run(...row.map(bindable), seqs[index] as number);
-      }
+      this.#patch(statement);
     }
     return NO_ROWS;
+  }
+
+  #patch({ table, columns, rows, seqs }: Patch): void {
+    const update = `UPDATE ${table} SET ${columns.join(' = ?, ')} = ? WHERE seq`;
+    if (rows.length > 1 && columns.every((_name, column) => isConstant(rows, column))) {
+      const all = this.#prepare(`${update} IN ${LIST}`);
+      all.run(...(rows[0] as Value[]).map(bindable), JSON.stringify(seqs));
+      return;
+    }
+    const one = this.#prepare(`${update} = ?`);
+    for (const [index, row] of rows.entries()) one.run(...row.map(bindable), seqs[index] as number);
   }
 
   #prepare(text: string): Prepared {
@@ -82,21 +105,36 @@ export class Session {
   }
 
   #compile(text: string): Prepared {
-    type Tunable = { safeIntegers?(on: boolean): unknown; setReadBigInts?(on: boolean): unknown };
-    const prepared = this.database.prepare(text) as unknown as Prepared & Tunable;
+    // A failed step is rolled back whole, so SQLite need not keep a journal for each statement.
+    const statement = this.database.prepare(text.replace(/^UPDATE/, 'UPDATE OR FAIL')) as Driven;
     // The user's own connection may be set to give bigints.
-    prepared.safeIntegers?.(false);
-    prepared.setReadBigInts?.(false);
-    return prepared;
+    statement.safeIntegers?.(false);
+    statement.setReadBigInts?.(false);
+    const run = statement.run.bind(statement);
+    if (!statement.raw || !text.startsWith('SELECT')) {
+      return { run, all: (...values) => (statement.all(...values) as Row[]).map(decoded) };
+    }
+    // better-sqlite3 takes twice as long to make an object as a list.
+    statement.raw(true);
+    const names = statement.columns().map((column) => column.name);
+    return {
+      run,
+      all: (...values) =>
+        (statement.all(...values) as Value[][]).map((cells) => rowOf(names, cells)),
+    };
   }
 }
 
-function decoded(rows: Row[]): Row[] {
-  for (const row of rows) {
-    for (const column in row) {
-      const value = row[column];
-      if (typeof value === 'string' && value.includes('\u0001')) row[column] = fromStored(value);
-    }
+const readable = (value: Value): Value => (typeof value === 'string' ? fromStored(value) : value);
+
+function decoded(row: Row): Row {
+  return rowOf(Object.keys(row), Object.values(row));
+}
+
+function rowOf(names: string[], cells: Value[]): Row {
+  const row: Row = {};
+  for (let column = 0; column < names.length; column++) {
+    row[names[column] as string] = readable(cells[column] as Value);
   }
-  return rows;
+  return row;
 }

@@ -14,7 +14,7 @@ const SLICE = 10;
  * SQLite keeps no line of waiting writers: they look every millisecond, and could find the file locked
  * every time. So a connection that has held it for most of `STINT` stays away for `BREATHER`.
  */
-const STINT = 100;
+const STINT = 150;
 const BREATHER = 4;
 const MOST_OF = 0.85;
 

@@ -2,7 +2,6 @@ import { invalid } from '../../../base/options.js';
 import type { JobFilter, JobPage, JobState, PageRequest } from '../../contract/index.js';
 import {
   DELAYED,
-  hasExpired,
   isOver,
   type JobRow,
   RUNNING,
@@ -13,66 +12,74 @@ import {
 import type { Runner } from '../engine/runner.js';
 import { join, type Row, raw, type Sql, type Steps, sql, type Value } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
+import { runningJobs } from './lanes.js';
 
 /** How many jobs one step looks at to find those that match a filter. */
 const REACH = 10_000;
 
 /** A way through one state's jobs, in the order of an index. */
 interface Walk {
-  index: string;
+  index: string | undefined;
   /** Conditions that the index answers, and those that take a look at each row. */
   range: Sql[];
   tests: Sql[];
   columns: string[];
   newestFirst: boolean;
+  /** The index finds the jobs, but is not in their order. */
+  sorts?: boolean;
 }
 
-function walkOf(name: JobState, { queue, name: job, error, ids }: JobFilter): Walk {
+function* walkOf(txn: Txn, name: JobState, filter: JobFilter): Steps<Walk> {
+  const { queue, ids } = filter;
   const state = STATE_NAMES.indexOf(name);
-  const inState = state === RUNNING ? sql`state IN ${[RUNNING, STOPPING]}` : sql`state = ${state}`;
-  const tests: Sql[] = [];
-  if (job !== undefined) tests.push(sql`name = ${job}`);
-  if (error !== undefined) tests.push(sql`error_name = ${error}`);
+  const newestFirst = isOver({ state });
+  const order = ['line', 'tier', 'place', 'seq'];
+  const columns =
+    state === DELAYED ? ['due', 'place', 'seq'] : newestFirst ? order.slice(2) : order;
+  const inState = sql`state IN ${state === RUNNING ? [RUNNING, STOPPING] : [state]}`;
   const inQueue = queue === undefined ? [] : [sql`queue = ${queue}`];
-  const walk = { index: 'order', range: [inState], tests, newestFirst: isOver({ state }) };
-  let columns = ['line', 'tier', 'place', 'seq'];
+  const tests: Sql[] = [];
+  if (filter.name !== undefined) tests.push(sql`name = ${filter.name}`);
+  if (filter.error !== undefined) tests.push(sql`error_name = ${filter.error}`);
+  // Adding 0 keeps a planner from going by the index of expiries.
+  if (newestFirst && name !== 'failed') tests.push(sql`expires + 0 > ${yield* txn.clock()}`);
+
+  if (ids !== undefined || state === RUNNING) {
+    // These are few, so they are fetched and then sorted.
+    const few = ids ? sql`id IN ${ids}` : sql`seq IN ${yield* runningJobs(txn)}`;
+    const range = [few, inState, ...inQueue, ...tests];
+    return { index: ids && 'id', range, tests: [], columns, newestFirst, sorts: true };
+  }
+  const walk = { index: 'order', range: [sql`shelf = ${state}`], tests, columns, newestFirst };
   if (state === DELAYED) {
-    columns = ['due', 'place', 'seq'];
-    Object.assign(walk, { index: 'due', range: [sql`due IS NOT NULL`] });
-    tests.push(inState, ...inQueue);
-  } else if (walk.newestFirst) {
-    columns = ['place', 'seq'];
+    return {
+      ...walk,
+      index: 'due',
+      range: [sql`due IS NOT NULL`],
+      tests: [inState, ...inQueue, ...tests],
+    };
+  }
+  if (newestFirst) {
     walk.range.push(sql`line = '' AND tier = 0`);
     tests.push(...inQueue);
-  } else if (queue !== undefined) {
-    columns.shift();
-    walk.range.push(sql`line = ${queue}`);
+    return walk;
   }
-  if (ids === undefined) return { ...walk, columns };
-  // Adding 0 keeps a planner from taking the index of all jobs in the state.
-  const rest = [
-    raw(`state + 0 IN (${state === RUNNING ? [RUNNING, STOPPING] : state})`),
-    ...inQueue,
-  ];
-  const named = tests.filter((test) => test !== inState);
-  return {
-    ...walk,
-    columns,
-    index: 'id',
-    range: [sql`id IN ${ids}`, ...rest, ...named],
-    tests: [],
-  };
+  walk.range.push(inState);
+  if (queue === undefined) return walk;
+  return { ...walk, range: [...walk.range, sql`line = ${queue}`], columns: order.slice(1) };
 }
 
 /** Up to `limit` jobs that come after `from`, and where to go on if there may be more. */
 function* stride<R extends Row>(
   txn: Txn,
-  { index, range, tests, columns, newestFirst }: Walk,
+  { index, range, tests, columns, newestFirst, sorts }: Walk,
   select: string,
   limit: number,
   from: Value[] | undefined,
 ): Steps<{ rows: R[]; next?: Value[] }> {
-  const order = raw(columns.map((column) => (newestFirst ? `${column} DESC` : column)).join(', '));
+  // Sorting by a sum keeps a planner from walking through all jobs to save itself the sort.
+  const keys = columns.map((column) => (sorts && column !== 'line' ? `${column} + 0` : column));
+  const order = raw(keys.map((key) => (newestFirst ? `${key} DESC` : key)).join(', '));
   const past = (values: Value[], sign: '<' | '>'): Sql => txn.dialect.beyond(columns, sign, values);
   const [ahead, behind] = newestFirst ? (['<', '>'] as const) : (['>', '<'] as const);
   const position = (row: Row): Value[] => columns.map((column) => row[column] as Value);
@@ -99,13 +106,10 @@ export function* list(
   filter: JobFilter,
   page: PageRequest,
 ): Steps<JobPage> {
-  const walk = walkOf(state, filter);
+  const walk = yield* walkOf(txn, state, filter);
   const from = positionOf(page.cursor, walk.columns);
-  if (state === 'completed' || state === 'cancelled') {
-    walk.tests.push(sql`expires + 0 > ${yield* txn.clock()}`);
-  }
   const { rows, next } = yield* stride<JobRow>(txn, walk, '*', page.limit, from);
-  const jobs = rows.filter((job) => !hasExpired(job, txn.now)).map(recordOf);
+  const jobs = rows.map(recordOf);
   if (!next) return { jobs };
   return { jobs, cursor: Buffer.from(JSON.stringify(next)).toString('base64url') };
 }
@@ -136,12 +140,12 @@ export async function select(
   state: JobState,
   filter: JobFilter,
 ): Promise<Selection> {
-  const walk = walkOf(state, filter);
   const seqs: number[] = [];
   let began: number | undefined;
   let from: Value[] | undefined;
   do {
     const { rows, next } = await runner.read(function* (txn) {
+      const walk = yield* walkOf(txn, state, filter);
       const found = yield* stride<JobRow>(txn, walk, 'arrival', REACH, from);
       began ??= txn.lastPlace;
       return found;

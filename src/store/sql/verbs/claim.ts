@@ -6,66 +6,129 @@ import { askForLock, isFull, limitLock, lockGate, openLocks } from '../rules/loc
 import { put } from '../rules/moves.js';
 import { endedParents } from '../rules/parents.js';
 import { openRates, rateGate, startOrPark } from '../rules/rates.js';
-import { tokenOf } from './token.js';
+import {
+  type Backlog,
+  BOOKMARK_LIFE,
+  type Bookmark,
+  type Bookmarks,
+  type Ready,
+  readyQuery,
+} from './backlog.js';
+import type { Haul } from './lanes.js';
+import { plainSuffix, tokenOf } from './token.js';
 
 /** Parking gives the worker nothing to do, so one exchange does only so much of it. */
 const MOST_PARKED = 1000;
+/** A batch is left unshelved if it is this large, and few others run that claims would step over. */
+const LARGE_BATCH = 16;
+const FEW_RUNNING = 300;
 
-/** As much of a row as it takes to claim a plain job. */
-type Ready = Pick<
-  JobRow,
-  'seq' | 'id' | 'name' | 'args' | 'meta' | 'attempt' | 'keep' | 'flags' | 'crashes'
-> & { due_at: number };
+/** Jobs that were read from a bookmark before it was known whether that still holds. */
+interface Guess {
+  ahead?: Ready[];
+  bookmark?: Bookmark;
+}
 
-const needsWholeRow = (job: Ready): boolean => (job.flags & Flag.ruled) !== 0 || job.crashes > 0;
+/** Gathers the claims of one exchange. */
+export class Claimer {
+  readonly claims: Claim[] = [];
+  readonly hauls: Haul[] = [];
+  more: true | undefined;
+  readonly #txn: Txn;
+  readonly #request: Exchange;
+  readonly #pid: number;
+  readonly #bookmarks: Bookmarks;
+  /** The last job of each read that was dealt with. */
+  readonly #reached = new Set<Ready>();
+  #parked = 0;
 
-export function* claim(
-  txn: Txn,
-  { worker, max }: Exchange,
-  pid: number,
-  queues: string[],
-): Steps<{ claims: Claim[]; more?: boolean }> {
-  const claims: Claim[] = [];
-  let parked = 0;
-  for (const queue of queues) {
-    for (let drained = false; !drained && claims.length < max; ) {
-      if (parked >= MOST_PARKED) return { claims, more: true };
-      // Behind parked jobs there are mostly more, so each look reaches further than the last.
-      const limit = max - claims.length + Math.min(parked, MOST_PARKED - parked);
-      const ready = yield* txn.lockWith<Ready>(
-        sql`SELECT seq, id, name, args, meta, attempt, keep, flags, crashes,
-            COALESCE(run_at, enqueued_at) AS due_at
-          FROM ${txn.from('jobs', 'order')} WHERE state = ${WAITING} AND line = ${queue}
-          ORDER BY tier, place, seq LIMIT ${limit} ${txn.skipLocked}`,
-      );
-      drained = ready.length < limit;
-      if (ready.length === 0) break;
-      const whole = yield* txn.lockJobs(ready.filter(needsWholeRow).map((job) => job.seq));
-      const parents = yield* prepare(txn, whole);
+  constructor(txn: Txn, request: Exchange, pid: number, bookmarks: Bookmarks) {
+    this.#txn = txn;
+    this.#request = request;
+    this.#pid = pid;
+    this.#bookmarks = bookmarks;
+  }
 
-      const start = { state: RUNNING, worker, run: txn.back(), pid, started_at: txn.now };
-      const plain: number[] = [];
-      for (const job of ready) {
-        if (claims.length === max) break;
-        if (!needsWholeRow(job)) {
-          plain.push(job.seq);
-          claims.push(plainClaim(job, queue, start.run));
-          continue;
-        }
-        const row = txn.jobs.loaded.get(job.seq) as JobRow;
-        if (yield* mayStart(txn, row)) {
-          txn.jobs.change(row, start);
-          claims.push(claimOf(row, parents.get(row.seq)));
-        } else parked++;
+  hasLeftSomeOf(ready: Ready[]): boolean {
+    return ready.length > 0 && !this.#reached.has(ready.at(-1) as Ready);
+  }
+
+  *take(queue: string, backlog: Backlog, { ahead, bookmark }: Guess): Steps<void> {
+    const txn = this.#txn;
+    let ready = bookmark?.jumps === backlog.jumps ? ahead : undefined;
+    let until = bookmark?.until as number;
+    for (let wanted = this.#wanted(); wanted > 0; wanted = this.#wanted(), ready = undefined) {
+      if (this.#parked >= MOST_PARKED) {
+        this.more = true;
+        return;
       }
-      if (plain.length === 0) continue;
-      txn.tally.add(queue, WAITING, -plain.length);
-      txn.tally.add(queue, RUNNING, plain.length);
-      txn.write(sql`UPDATE ${txn.from('jobs')} SET state = ${RUNNING}, worker = ${worker},
-        run = ${start.run}, pid = ${pid}, started_at = ${txn.now} WHERE seq IN ${plain}`);
+      let drained = false;
+      if (!ready) {
+        // Behind parked jobs there are mostly more, so each look reaches further than the last.
+        const limit = wanted + Math.min(this.#parked, MOST_PARKED - this.#parked);
+        ready = yield* txn.lockWith<Ready>(readyQuery(txn, queue, limit));
+        drained = ready.length < limit;
+        until = performance.now() + BOOKMARK_LIFE;
+      }
+      const last = yield* this.#start(queue, ready, backlog.running < FEW_RUNNING);
+      if (last !== ready.at(-1)) txn.bulletin.ready.add(queue);
+      // Below the default priority, any new job would go before the bookmark.
+      if (drained || !last || last.tier > 0) this.#bookmarks.delete(queue);
+      else
+        this.#bookmarks.set(queue, {
+          tier: last.tier,
+          place: last.place,
+          jumps: backlog.jumps,
+          until,
+        });
+      if (drained) return;
     }
   }
-  return { claims };
+
+  #wanted(): number {
+    return this.#request.max - this.claims.length;
+  }
+
+  /** Starts or parks jobs in order until the worker is full, and gives the last that it dealt with. */
+  *#start(queue: string, ready: Ready[], fewRun: boolean): Steps<Ready | undefined> {
+    const txn = this.#txn;
+    const { worker } = this.#request;
+    const others = ready.filter((job) => job.plain_keep === null).map((job) => job.seq);
+    const parents =
+      others.length > 0 ? yield* prepare(txn, yield* txn.lockJobs(others)) : undefined;
+    const run = txn.back();
+    const suffix = plainSuffix(run, queue);
+    const haul: Haul = { run, seqs: [] };
+    const plain: number[] = [];
+    let last: Ready | undefined;
+    for (const job of ready) {
+      if (this.#wanted() === 0) break;
+      last = job;
+      if (job.plain_keep === null) {
+        const row = txn.jobs.loaded.get(job.seq) as JobRow;
+        if (!(yield* mayStart(txn, row))) {
+          this.#parked++;
+          continue;
+        }
+        txn.jobs.change(row, { state: RUNNING, worker, run, pid: this.#pid, started_at: txn.now });
+        this.claims.push(claimOf(row, parents?.get(row.seq)));
+      } else {
+        plain.push(job.seq);
+        this.claims.push(plainClaim(job, queue, suffix));
+      }
+      haul.seqs.push(job.seq);
+    }
+    if (last) this.#reached.add(last);
+    if (haul.seqs.length > 0) this.hauls.push(haul);
+    if (plain.length === 0) return last;
+    haul.unshelved = fewRun && plain.length >= LARGE_BATCH;
+    txn.tally.add(queue, WAITING, -plain.length);
+    txn.tally.add(queue, RUNNING, plain.length);
+    const shelf = haul.unshelved ? sql`` : sql`shelf = ${RUNNING},`;
+    txn.write(sql`UPDATE ${txn.from('jobs')} SET state = ${RUNNING}, ${shelf} worker = ${worker},
+      run = ${run}, pid = ${this.#pid}, started_at = ${txn.now} WHERE seq IN ${plain}`);
+    return last;
+  }
 }
 
 /** Reads what the rules of these jobs depend on, for all at once, and gives their parents. */
@@ -93,19 +156,22 @@ function* mayStart(txn: Txn, job: JobRow): Steps<boolean> {
   return true;
 }
 
-function plainClaim(job: Ready, queue: string, run: number): Claim {
+function plainClaim(job: Ready, queue: string, suffix: string): Claim {
   return {
-    token: `${job.seq}.${run}`,
+    token: job.seq + suffix,
     id: job.id,
     name: job.name,
     queue,
     args: job.args,
     meta: job.meta ?? undefined,
-    attempt: job.attempt,
-    tracked: job.keep > 0 || (job.flags & Flag.parent) !== 0,
+    attempt: 1,
+    tracked: job.plain_keep !== 0,
     dueAt: job.due_at,
     crashes: 0,
     crashesAlone: 0,
+    lock: undefined,
+    metered: undefined,
+    parents: undefined,
   };
 }
 
@@ -113,8 +179,15 @@ export function claimOf(job: JobRow, parents: JobRecord[] | undefined): Claim {
   const { lock, rate } = rulesOf(job);
   const busy = lock !== undefined && !(job.flags & (Flag.holdsLock | Flag.lockLapsed));
   return {
-    ...plainClaim({ ...job, due_at: dueAt(job) }, job.queue, 0),
     token: tokenOf(job),
+    id: job.id,
+    name: job.name,
+    queue: job.queue,
+    args: job.args,
+    meta: job.meta ?? undefined,
+    attempt: job.attempt,
+    tracked: job.keep > 0 || (job.flags & Flag.parent) !== 0,
+    dueAt: dueAt(job),
     crashes: job.crashes,
     crashesAlone: job.crashes_alone,
     lock: lock && (busy ? 'busy' : 'held'),

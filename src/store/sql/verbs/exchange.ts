@@ -1,50 +1,77 @@
-import type { Exchange, Exchanged } from '../../contract/index.js';
+import type { Exchange, Exchanged, Remark } from '../../contract/index.js';
 import { isRunning } from '../engine/job-row.js';
-import { type Row, raw, type Sql, type Steps, sql } from '../engine/statement.js';
-import { PAUSE_SHARD } from '../engine/tally.js';
+import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { endedParents } from '../rules/parents.js';
-import { claim, claimOf } from './claim.js';
+import { type Bookmarks, backlogQuery, backlogsOf, type Ready, readyQuery } from './backlog.js';
+import { Claimer, claimOf } from './claim.js';
+import { checkCohort, cohortsOf, completeCohorts } from './completions.js';
+import {
+  ANCHOR_LANE,
+  type Lane,
+  lockLane,
+  type Reply,
+  replyOf,
+  shelve,
+  unshelvedOf,
+} from './lanes.js';
 import { settle } from './settle.js';
 import { readToken } from './token.js';
 
 /**
- * Every worker has this lane from when it joins. An exchange locks its lane and never the worker's
- * row, so that however long it takes, no heartbeat waits for it.
+ * A worker that drains plain jobs costs two round trips a batch. The first locks the lane and the
+ * finished jobs, and reads on from where the last claim stopped. The second writes and commits.
+ * Whatever turns out otherwise takes further trips in the same transaction.
  */
-export const ANCHOR_LANE = -1;
-
-type Lane = { pid: number; turn: number; reply: string | null };
-
-/** What a lane keeps of its latest reply. The claims themselves are read again from their jobs. */
-type Reply = Omit<Exchanged, 'claims'> & { tokens: string[] };
-
-export function* exchange(txn: Txn, request: Exchange): Steps<Exchanged> {
-  const { worker, turn } = request;
-  const [lanes = [], shards = []] = yield* txn.readAll([
+export function* exchange(txn: Txn, request: Exchange, bookmarks: Bookmarks): Steps<Exchanged> {
+  const { worker, turn, queues, max } = request;
+  // Jobs that a failed try read past are still waiting.
+  if (txn.retried) bookmarks.clear();
+  for (const [queue, { until }] of bookmarks)
+    if (until < performance.now()) bookmarks.delete(queue);
+  const cohorts = txn.retried ? undefined : cohortsOf(request);
+  const marked = cohorts && max > 0 ? queues.find((queue) => bookmarks.has(queue)) : undefined;
+  const bookmark = marked === undefined ? undefined : bookmarks.get(marked);
+  const locking = (cohorts ?? []).map((cohort) => checkCohort(txn, worker, cohort));
+  if (marked !== undefined) locking.push(readyQuery(txn, marked, max, bookmark));
+  if (locking.length > 0) txn.stopWaitingForGuards();
+  const [lanes = [], shards = [], ...locked] = yield* txn.readAll([
     lockLane(txn, worker, request.lane),
-    sql`SELECT name, shard, n_waiting FROM ${txn.tables.queues} WHERE name IN ${request.queues}
-      AND shard ${raw(request.queues.length === 1 ? '=' : '>=')} ${PAUSE_SHARD}`,
+    backlogQuery(txn, queues),
+    ...locking,
   ]);
+  const ahead = marked === undefined ? undefined : (locked.pop() as Ready[]);
+
   const lane = (lanes[0] as Lane | undefined) ?? (yield* openLane(txn, request));
   if (!lane) return { claims: [], remarks: [], evicted: true };
   if (turn < lane.turn) return { claims: [], remarks: [] };
-  if (turn === lane.turn && lane.reply !== null) {
-    return yield* replay(txn, JSON.parse(lane.reply) as Reply);
-  }
+  const previous = replyOf(lane);
+  if (turn === lane.turn) return yield* replay(txn, previous);
 
-  const remarks = yield* settle(txn, request);
-  const queues = worthTrying(txn, request.queues, shards);
-  const { claims, more } = yield* claim(txn, request, lane.pid, queues);
-  const reply: Reply = { tokens: claims.map(({ token }) => token), remarks, more };
+  const isQuick = cohorts !== undefined && completeCohorts(txn, cohorts, locked);
+  const remarks: Remark[] = isQuick ? [] : yield* settle(txn, request);
+  const ended = (run: number): number[] =>
+    isQuick
+      ? (cohorts.find((cohort) => cohort.run === run)?.seqs ?? [])
+      : request.outcomes
+          .map(({ token }) => readToken(token))
+          .flatMap((one) => (one.run === run ? one.seq : []));
+  const overdue = yield* shelve(txn, unshelvedOf(previous, ended));
+
+  const claimer = new Claimer(txn, request, lane.pid, bookmarks);
+  for (const [queue, backlog] of backlogsOf(txn, queues, shards)) {
+    // Of several queues the empty ones are left out, as each would cost a round trip.
+    if (backlog.paused || (queues.length > 1 && backlog.waiting <= 0)) bookmarks.delete(queue);
+    else yield* claimer.take(queue, backlog, queue === marked ? { ahead, bookmark } : {});
+  }
+  // Another worker may have found the queue empty because of our locks.
+  if (ahead && claimer.hasLeftSomeOf(ahead)) txn.bulletin.ready.add(marked as string);
+
+  const { claims, hauls, more } = claimer;
+  const reply: Reply = { hauls, remarks, more, overdue };
   txn.write(sql`UPDATE ${txn.tables.lanes} SET turn = ${turn}, reply = ${JSON.stringify(reply)}
     WHERE worker = ${worker} AND lane = ${request.lane}`);
   return more ? { claims, remarks, more } : { claims, remarks };
-}
-
-function lockLane(txn: Txn, worker: string, lane: number): Sql {
-  return sql`SELECT pid, turn, reply FROM ${txn.tables.lanes}
-    WHERE worker = ${worker} AND lane = ${lane} ${txn.forUpdate}`;
 }
 
 function* openLane(txn: Txn, { worker, lane }: Exchange): Steps<Lane | undefined> {
@@ -53,21 +80,11 @@ function* openLane(txn: Txn, { worker, lane }: Exchange): Steps<Lane | undefined
   return anchor;
 }
 
-/** Leaves out paused queues, and of several queues the empty ones, each of which would cost a trip. */
-function worthTrying(txn: Txn, queues: string[], shards: Row[]): string[] {
-  const waiting = new Map(queues.map((queue) => [queue, txn.tally.gainedWaiting(queue)]));
-  for (const row of shards as { name: string; shard: number; n_waiting: number }[]) {
-    const more = row.shard === PAUSE_SHARD ? -Infinity : row.n_waiting;
-    waiting.set(row.name, (waiting.get(row.name) ?? 0) + more);
-  }
-  const least = queues.length === 1 ? -Infinity : 0;
-  return queues.filter((queue) => (waiting.get(queue) ?? 0) > least);
-}
-
-function* replay(txn: Txn, { tokens, ...rest }: Reply): Steps<Exchanged> {
-  const runs = new Map(tokens.map(readToken).map(({ seq, run }) => [seq, run]));
+function* replay(txn: Txn, { hauls, remarks, more }: Reply): Steps<Exchanged> {
+  const runs = new Map(hauls.flatMap(({ run, seqs }) => seqs.map((seq) => [seq, run])));
   const rows = yield* txn.lockJobs([...runs.keys()]);
   const jobs = rows.filter((job) => isRunning(job) && job.run === runs.get(job.seq));
   const parents = yield* endedParents(txn, jobs);
-  return { ...rest, claims: jobs.map((job) => claimOf(job, parents.get(job.seq))) };
+  const claims = jobs.map((job) => claimOf(job, parents.get(job.seq)));
+  return more ? { claims, remarks, more } : { claims, remarks };
 }

@@ -65,7 +65,8 @@ function* locks(txn: Txn, { key, limit }: { key?: string; limit: number }): Step
   const slots = txn.from('slots', 'order');
   const which = key === undefined ? sql`` : sql`AND gate = ${lockGate(key)}`;
   const held = yield* txn.read(
-    sql`SELECT gate FROM ${slots} WHERE role = ${HOLDER} ${which} GROUP BY gate LIMIT ${limit}`,
+    sql`SELECT gate FROM ${slots} WHERE role = ${HOLDER} ${which}
+      GROUP BY gate ORDER BY gate LIMIT ${limit}`,
   );
   const answers = yield* txn.readAll(
     held.flatMap(({ gate }) => [

@@ -39,7 +39,8 @@ export function* counts(txn: Txn): Steps<Counts> {
   const heads = yield* txn.readAll(
     backlogged.map(({ name }) => {
       return sql`SELECT run_at, enqueued_at FROM ${txn.from('jobs', 'order')}
-        WHERE state = ${WAITING} AND line = ${name} ORDER BY tier, place, seq LIMIT 1`;
+        WHERE shelf = ${WAITING} AND line = ${name} AND state = ${WAITING}
+        ORDER BY tier, place, seq LIMIT 1`;
     }),
   );
   for (const [index, queue] of backlogged.entries()) {

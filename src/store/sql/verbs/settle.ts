@@ -1,5 +1,4 @@
 import type { Exchange, Outcome, Remark, Retry, Update } from '../../contract/index.js';
-import { patchOf } from '../engine/job-changes.js';
 import {
   CANCELLED,
   COMPLETED,
@@ -17,16 +16,12 @@ import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { expectHeirs, limitLock } from '../rules/locks.js';
 import { end, putBack } from '../rules/moves.js';
+import { Completions } from './completions.js';
 import { fitsName } from './new-jobs.js';
 import { readToken, type Token } from './token.js';
 
 /** As much of a row as it takes to complete a plain job. */
 type Held = Pick<JobRow, 'seq' | 'state' | 'run' | 'flags' | 'keep' | 'queue'>;
-
-// biome-ignore format: a short list
-const COMPLETION = [
-  'state', 'line', 'tier', 'place', 'expires', 'finished_at', 'result', 'error', 'error_name',
-];
 
 /** Applies a worker's updates and outcomes. */
 export function* settle(txn: Txn, request: Exchange): Steps<Remark[]> {
@@ -63,8 +58,7 @@ export function* settle(txn: Txn, request: Exchange): Steps<Remark[]> {
   }
 
   const front = txn.front(outcomes.length);
-  const completions = patchOf(txn.tables.jobs, COMPLETION);
-  const { now } = txn;
+  const completions = new Completions(txn);
   for (const [index, outcome] of outcomes.entries()) {
     const job = claimOf(settled[index] as Token);
     if (!job) {
@@ -77,28 +71,11 @@ export function* settle(txn: Txn, request: Exchange): Steps<Remark[]> {
       const kind = yield* conclude(txn, whole, outcome, front());
       if (kind) remarks.push({ token: outcome.token, kind });
     } else if (outcome.kind === 'complete') {
-      txn.tally.processed++;
-      if (job.keep === 0) {
-        txn.jobs.delete(job);
-        continue;
-      }
-      txn.tally.add(job.queue, RUNNING, -1);
-      const result = outcome.result ?? null;
-      completions.seqs.push(job.seq);
-      completions.rows.push([
-        COMPLETED,
-        '',
-        0,
-        txn.back(),
-        now + job.keep,
-        now,
-        result,
-        null,
-        null,
-      ]);
+      completions.add(job.seq, job.keep, outcome.result);
+      completions.count(job.queue, 1);
     }
   }
-  if (completions.seqs.length > 0) txn.write(completions);
+  completions.write();
   return remarks;
 }
 

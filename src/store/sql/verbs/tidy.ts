@@ -45,6 +45,7 @@ const callersCounts: Chore = {
       for (const [state, column] of QUEUE_COUNTS.entries()) {
         txn.tally.add(row.name as string, state, row[column] as number);
       }
+      txn.tally.jump(row.name as string, row.jumps as number);
       txn.tally.inherit(row);
       txn.delete('queues', sql`shard = ${row.shard as number} AND name = ${row.name as string}`);
     }

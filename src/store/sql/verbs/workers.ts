@@ -6,20 +6,12 @@ import type {
   WorkerState,
   Workers,
 } from '../../contract/index.js';
-import {
-  CANCELLED,
-  Flag,
-  isRunning,
-  type JobRow,
-  RUNNING,
-  recordOf,
-  STOPPING,
-} from '../engine/job-row.js';
+import { CANCELLED, Flag, isRunning, type JobRow, recordOf, STOPPING } from '../engine/job-row.js';
 import type { Runner } from '../engine/runner.js';
 import { type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { end, putBack } from '../rules/moves.js';
-import { ANCHOR_LANE } from './exchange.js';
+import { ANCHOR_LANE, lockLane, runningJobs } from './lanes.js';
 import { checkName } from './new-jobs.js';
 import { tokenOf } from './token.js';
 
@@ -100,8 +92,8 @@ function* beat(txn: Txn, id: string, state: WorkerState): Steps<Pulse> {
     sql`UPDATE ${txn.tables.workers} SET seen_at = ${txn.now}, state = ${state} WHERE id = ${id}`,
   );
   const stopping = yield* txn.read<JobRow>(
-    sql`SELECT seq, run, rules FROM ${txn.from('jobs', 'order')}
-      WHERE state = ${STOPPING} AND worker = ${id}`,
+    sql`SELECT seq, run, rules, queue FROM ${txn.from('jobs', 'order')}
+      WHERE shelf = ${STOPPING} AND worker = ${id}`,
   );
   return { evicted: false, cancelled: stopping.map(tokenOf), orders: JSON.parse(worker.orders) };
 }
@@ -113,20 +105,18 @@ function* isMidExchange(txn: Txn, id: string): Steps<boolean> {
   return free.length < all.length;
 }
 
-function heldJobs(txn: Txn): Sql {
-  return sql`FROM ${txn.from('jobs', 'order')} WHERE state IN ${[RUNNING, STOPPING]}`;
-}
-
 const inClaimOrder = (a: JobRow, b: JobRow): number =>
   (a.run as number) - (b.run as number) || a.tier - b.tier || a.place - b.place;
 
 function* dismiss(txn: Txn, id: string, crashed: boolean): Steps<JobRow[]> {
+  // The anchor first: while that is locked, no new lane can open behind the second statement's back.
+  yield* txn.readAll([
+    lockLane(txn, id, ANCHOR_LANE),
+    sql`SELECT lane FROM ${txn.from('lanes')} WHERE worker = ${id} ${txn.forUpdate}`,
+  ]);
+  const jobs = yield* txn.lockJobs(yield* runningJobs(txn, id));
   txn.delete('workers', sql`id = ${id}`);
-  // The anchor first: once it is gone, no new lane can open behind the second statement's back.
-  txn.delete('lanes', sql`worker = ${id} AND lane = ${ANCHOR_LANE}`);
   txn.delete('lanes', sql`worker = ${id}`);
-  const held = yield* txn.read<JobRow>(sql`SELECT seq ${heldJobs(txn)} AND worker = ${id}`);
-  const jobs = (yield* txn.lockJobs(held.map((job) => job.seq))).filter(isRunning);
   const front = txn.front(jobs.length);
   for (const job of jobs.sort(inClaimOrder)) {
     if (crashed) {
@@ -141,7 +131,9 @@ function* dismiss(txn: Txn, id: string, crashed: boolean): Steps<JobRow[]> {
 
 function* list(txn: Txn): Steps<WorkerRecord[]> {
   const workers = yield* allWorkers(txn);
-  const jobs = (yield* txn.read<JobRow>(sql`SELECT * ${heldJobs(txn)}`)).sort(inClaimOrder);
+  const seqs = yield* runningJobs(txn);
+  const rows = yield* txn.read<JobRow>(sql`SELECT * FROM ${txn.from('jobs')} WHERE seq IN ${seqs}`);
+  const jobs = rows.filter(isRunning).sort(inClaimOrder);
   return workers.map((worker) => ({
     ...(JSON.parse(worker.profile) as WorkerProfile),
     state: worker.state,
