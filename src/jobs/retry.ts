@@ -89,7 +89,7 @@ export class RetryPolicy {
     this.#when = toCallbacks(options.when, 'retry.when');
     this.rest = toWait(rest, 'retry.rest');
     this.nextArgs = toCallback(options.args, 'retry.args');
-    this.nextQueue = typeof queue === 'string' ? queue : toCallback(queue, 'retry.queue');
+    this.nextQueue = toNextQueue(queue);
     this.budget = budget === undefined ? undefined : toBudget(budget);
     this.onRetry = toCallbacks(options.onRetry, 'retry.onRetry');
     this.onGiveUp = toCallbacks(options.onGiveUp, 'retry.onGiveUp');
@@ -164,6 +164,12 @@ function toWait(delay: Delay<unknown> | undefined, what: string): Wait | undefin
   const list = listOf(delay).map((one) => toMillis(one, what));
   if (list.length === 0) throw invalid(what, 'at least one duration', delay);
   return (_error, _args, attempt) => list[Math.min(attempt, list.length) - 1] as number;
+}
+
+function toNextQueue(queue: RetryOptions['queue']): RetryOptions['queue'] {
+  if (queue === undefined || typeof queue === 'function') return queue;
+  if (typeof queue === 'string' && /^[^!*][^*]*$/.test(queue)) return queue;
+  throw invalid('retry.queue', 'a function, or a name without * or a leading !', queue);
 }
 
 function toJitter(jitter: RetryOptions['jitter']): readonly [number, number] | undefined {
