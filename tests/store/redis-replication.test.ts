@@ -3,6 +3,7 @@ import { describe } from 'vitest';
 import { loggerOf } from '../../src/base/logger.js';
 import { createApp } from '../../src/index.js';
 import { redis } from '../../src/store/redis/index.js';
+import { startProxy } from '../support/proxy.js';
 import {
   hasRedis,
   redisClient,
@@ -46,7 +47,10 @@ describe.runIf(hasRedis()).concurrent('Redis beyond one server', () => {
 
   test('a Sentinel failover under load loses no acknowledged job', async ({ expect, own }) => {
     const { url, primary, port } = await own(startSentinel());
-    const app = await own(createApp({ store: `${url}?wait=1`, logger: loggerOf(() => {}) }));
+    const dead = await own(startProxy(port));
+    dead.down();
+    const store = `${url.replace('//', `//127.0.0.1:${dead.port},`)}?wait=1`;
+    const app = await own(createApp({ store, logger: loggerOf(() => {}) }));
     const [acknowledged, ran] = [new Set(), new Set()];
     const count = app.job('count', { perform: (number) => void ran.add(number) });
     const worker = app.worker({ lease: '3s', interval: 100 });

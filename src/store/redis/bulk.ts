@@ -13,7 +13,9 @@ const READ = jobScript(
   [browsing],
   `
   local list = listInRequest()
-  return { showItems(list, itemsIn(list, windowIn(list))) }`,
+  local items, marks = itemsIn(list, windowIn(list)), {}
+  for at, item in ipairs(items) do marks[at] = redis.sha1hex(item) end
+  return { showItems(list, items), marks }`,
 );
 
 // Without picks it takes the whole window. A pick of another program's failure says what to push.

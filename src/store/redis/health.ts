@@ -13,9 +13,8 @@ const GREET = plainScript(`
 
 /** Checks that the server and its data can be used, and gives the prefix of our channels. */
 export async function greet(runner: Runner): Promise<string> {
-  const asked = performance.now();
   const [now, own, format, isOld] = await runner.run<[number, Buffer, Buffer, number]>(GREET);
-  runner.setClock(now, asked);
+  runner.setClock(now);
   const { label } = runner.link;
   if (isOld) {
     throw new StoreError('STORE_FAILED', `Redis at ${label} is older than 6.2. Upgrade it.`);

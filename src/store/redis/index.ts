@@ -41,7 +41,7 @@ function atUrl(url: string, { wait, tls, resqueExpiry }: Settings): Store {
   const address = parseAddress(url);
   const label = redactUrl(url.trim());
   const isCluster = address.kind === 'cluster';
-  const places = isCluster ? address.endpoints.length : 1;
+  const places = Math.max(1, address.endpoints.length);
   const target = { label, isCluster, places, resqueExpiry, wait: wait ?? address.wait ?? 0 };
   return {
     label,

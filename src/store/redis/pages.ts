@@ -42,7 +42,7 @@ const LISTED = jobScript(
     from = index and index + (item and 1 or 0) or 0
     to = from + request.size - 1
   end
-  return { (showItems(list, itemsIn(list, from, to))), from }`,
+  return { showItems(list, itemsIn(list, from, to)), from }`,
 );
 
 // An entry lists jobs that ended together, oldest first.

@@ -41,9 +41,9 @@ export class Runner {
     this.settings = settings;
   }
 
-  /** `asked` is when the question went out, so the error is on the side of a later deadline. */
-  setClock(serverTime: number, asked: number): void {
-    this.#offset = serverTime - asked;
+  /** An answer that was slow makes deadlines too early, which the next `LATE` puts right. */
+  setClock(serverTime: number): void {
+    this.#offset = serverTime - performance.now();
   }
 
   /** For a script that changes nothing when it is repeated. */
@@ -82,7 +82,6 @@ export class Runner {
     const deadline =
       this.#offset === undefined ? undefined : Math.ceil(due + this.#offset + LEEWAY);
     const head = toJson({ ...request, ...extras, deadline, format: FORMAT_VERSION });
-    const asked = performance.now();
     try {
       try {
         return await client.callBuffer('evalsha', [sha, '1', prefix, head].concat(blobs as []));
@@ -93,7 +92,7 @@ export class Runner {
     } catch (error) {
       // If the call is in fact still in time, a clock has jumped, and the next try will pass.
       const serverTime = /^LATE (\d+)/.exec(messageOf(error))?.[1];
-      if (serverTime) this.setClock(Number(serverTime), asked);
+      if (serverTime) this.setClock(Number(serverTime));
       throw error;
     }
   }

@@ -29,10 +29,9 @@ end
 
 -- An item without a record is a row with nothing but a payload.
 local function showItems(list, items)
-  local rows, seen, marks = {}, {}, {}
-  for at, item in ipairs(items) do
+  local rows, seen = {}, {}
+  for _, item in ipairs(items) do
     local job, size = jobBehind(list, item, seen), #rows
-    marks[at] = redis.sha1hex(item)
     if job then
       if list ~= FAILED then job.payload = item end
       show(rows, job)
@@ -40,7 +39,7 @@ local function showItems(list, items)
       rows[size + 1], rows[size + 2], rows[size + 3], rows[size + 4] = '', '', item, false
     end
   end
-  return rows, marks
+  return rows
 end
 
 -- A queue is walked from its tail, where workers shift nothing: 'skip' items that were kept, and

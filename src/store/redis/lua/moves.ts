@@ -130,6 +130,7 @@ local function discard(job, pulled)
   if resque and job.keep > 0 then resque.forget(job.ref) end
   if job.state == 'failed' then return erase(job, pulled) end
   take(job, pulled)
+  if not (job.born or job.unique or job.watched or resque) then return drop(job) end
   job.keep = 0
   finish(job, 'cancelled')
 end
@@ -151,7 +152,7 @@ end
 -- What a caller gets of a job: ref, record, payload and result.
 local function show(rows, job)
   local size = #rows
-  rows[size + 1], rows[size + 2] = job.ref, encode(job)
+  rows[size + 1], rows[size + 2] = job.ref, not job.touched and texts[job.ref] or encode(job)
   rows[size + 3], rows[size + 4] = payloadOf(job), resultOf(job)
   return rows
 end
