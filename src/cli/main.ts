@@ -18,7 +18,7 @@ export async function main(): Promise<void> {
   }
 }
 
-function createProgram(): Command {
+export function createProgram(): Command {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
   const dialects = new Option('--resque <dialect>', 'share the Redis with this Resque');
   const program = new Command('backshift')

@@ -1,3 +1,4 @@
+import { isDetached } from './arguments.js';
 import { complaintOf } from './complaint.js';
 import { tellLauncher } from './service/launcher.js';
 import { type GlobalFlags, Session } from './session.js';
@@ -18,7 +19,8 @@ export async function runCommand(
   } catch (error) {
     const complaint = complaintOf(error, flags.verbose);
     process.exitCode = complaint.exitCode;
-    for (const line of complaint.lines) note(line);
+    // In the background, standard error is the log, which has it already as a line of its own kind.
+    if (!isDetached) for (const line of complaint.lines) note(line);
     await tellLauncher({ kind: 'broken', complaint });
   }
   await session.close();

@@ -1,6 +1,6 @@
 import { BackshiftError } from '../../base/errors.js';
 import { DETACHED, givenArguments, isDetached } from '../arguments.js';
-import { Relayed } from '../complaint.js';
+import { complaintOf, Relayed } from '../complaint.js';
 import type { Session } from '../session.js';
 import { note } from '../terminal/output.js';
 import { howItEnded, launch, type Report, tellLauncher } from './launcher.js';
@@ -24,9 +24,14 @@ export async function runService(session: Session, flags: ServiceFlags, service:
   if (flags.detach && !isDetached) return detach(session, flags.logFile);
   // Both files first, as the other user may not be allowed to make them.
   const log = openLog({ ...session.flags, quiet: flags.quiet }, flags.logFile);
-  if (flags.pidfile !== undefined) holdPidfile(flags.pidfile);
-  if (flags.user !== undefined) becomeUser(flags.user);
-  await service(log, () => void tellLauncher({ kind: 'ready' }));
+  try {
+    if (flags.pidfile !== undefined) holdPidfile(flags.pidfile);
+    if (flags.user !== undefined) becomeUser(flags.user);
+    await service(log, () => void tellLauncher({ kind: 'ready' }));
+  } catch (error) {
+    if (log.file !== undefined) log.logger.error(complaintOf(error).lines.join());
+    throw error;
+  }
 }
 
 /** Starts the same command again, and stays until that has got under way or failed to. */
