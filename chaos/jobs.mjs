@@ -4,6 +4,8 @@ import { LEASE } from './timing.mjs';
 
 export const ATTEMPTS = 3;
 export const UNIQUE_KEYS = 100;
+/** Long enough for a fault to be aimed at. */
+export const LONG = LEASE / 10;
 const LOCK_KEYS = 200;
 
 const byKey = { key: ({ key }) => key };
@@ -46,7 +48,7 @@ export function planJob(random, ref, elders) {
 /** Most are quick. Some are still running when a fault strikes, and a few when a lease runs out. */
 function lengthOf(random, kind) {
   if (random.chance(kind === 'exclusive' ? 0.02 : 0.002)) return LEASE * 1.2;
-  return random.chance(0.04) ? random.between(200, 500) : random.between(0, 10);
+  return random.chance(0.04) ? random.between(LONG, 2.5 * LONG) : random.between(0, 10);
 }
 
 export const isDoomed = ({ failures }) => failures >= ATTEMPTS;

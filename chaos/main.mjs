@@ -15,7 +15,9 @@ const USAGE = `Usage: npm run chaos -- [--store NAME] [--seed N] [--jobs N] [--b
   --seed N          fixes the jobs and the faults, though not how they interleave (random)
   --jobs N          how many are acknowledged (100000)
   --break-recovery  lets no worker recover a dead one's jobs, to show that the check can fail
-  --keep            keeps the ledger, as is always done when the check fails`;
+  --keep            keeps the ledger, as is always done when the check fails
+
+On a busy machine set CHAOS_LEASE above 2000 (ms), which slows the whole run in proportion.`;
 
 const FLAGS = {
   store: { type: 'string', multiple: true },

@@ -4,7 +4,7 @@ import { describe, openApp } from './app.mjs';
 import { defineJobs, isDoomed, planJob } from './jobs.mjs';
 import { openLedger } from './ledger.mjs';
 import { seeded } from './random.mjs';
-import { now } from './timing.mjs';
+import { LEASE, now } from './timing.mjs';
 
 const TICK = 20;
 const MOST_UNANSWERED = 200;
@@ -46,11 +46,12 @@ async function offer(plan) {
 /** A job with an id of its own is sent until it is taken. Any other is left in doubt. */
 async function enqueue(plan) {
   const options = { delay: plan.delay, after: plan.after, id: plan.ownId ? plan.ref : undefined };
-  for (; ; await sleep(100)) {
+  for (;;) {
     try {
       return await jobs[plan.kind].enqueue(plan, options);
     } catch (error) {
       record('error', { ref: plan.ref, ...describe(error) });
+      await sleep(LEASE / 8);
       if (!plan.ownId) return undefined;
     }
   }

@@ -13,7 +13,7 @@ import { inflict, planStorm } from './storm.mjs';
 import { LEASE, now } from './timing.mjs';
 
 const CAST = { worker: 4, producer: 3 };
-const JOBS_A_SECOND = 1200;
+const JOBS_A_LEASE = 2400;
 /** Each round has every fault. The shortest leaves the victims little rest. */
 const ROUND = 8 * LEASE;
 const SHORTEST_ROUND = 3.5 * LEASE;
@@ -35,7 +35,7 @@ export async function runFaults({ store, seed, jobs, folder, breakRecovery = fal
     for (const [option, start] of Object.entries(STORES[store].servers)) {
       servers[option] = await start();
     }
-    const millis = Math.max(SHORTEST_ROUND, (1000 * jobs) / JOBS_A_SECOND);
+    const millis = Math.max(SHORTEST_ROUND, (LEASE * jobs) / JOBS_A_LEASE);
     const pace = { millis };
     const orders = (member) => ({
       ...{ folder, seed, breakRecovery, pace },

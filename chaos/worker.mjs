@@ -1,13 +1,12 @@
 // A worker's process. It records each run's start and end, and which outcomes the store accepted.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openApp } from './app.mjs';
-import { defineJobs } from './jobs.mjs';
+import { defineJobs, LONG } from './jobs.mjs';
 import { openLedger } from './ledger.mjs';
 import { tap } from './tap.mjs';
 import { LEASE } from './timing.mjs';
 
 const CONCURRENCY = 40;
-const LONG = 200;
 
 const { name, folder, place, breakRecovery } = JSON.parse(process.argv[2]);
 process.once('disconnect', () => process.exit(1));
