@@ -26,6 +26,8 @@ export interface Summary {
   store: string;
   namespace: string;
   readOnly: boolean;
+  /** False for a broker alone, which counts nothing but waiting and failed jobs. */
+  hasState: boolean;
   queues: QueueView[];
   failed: number;
   totals: { processed: number; failed: number };
@@ -109,6 +111,8 @@ export interface WorkerView {
 
 export interface LockView {
   key: string;
+  /** A holder's, which say what the key's hash does not. */
+  args?: Shown;
   holders: { id: string; running: boolean }[];
   waiting: number;
   next: string[];

@@ -1,5 +1,4 @@
 import { formatDuration } from '../base/duration.js';
-import { UnsupportedError } from '../base/errors.js';
 import { listSchedules } from '../schedule/listing.js';
 import type { JobRecord, WorkerRecord } from '../store/contract/index.js';
 import { SPANS } from '../worker/history/chronicle.js';
@@ -23,7 +22,8 @@ const STATES = [
   ...['completed', 'failed', 'cancelled'],
 ] as const;
 const MOST_PARENTS = 50;
-const MOST_JOBS_A_WORKER = 20;
+const MOST_JOBS_A_WORKER = 10;
+const ANY_ORDER = { order: 'strict', weights: new Map<string, number>() } as const;
 
 export const VIEWS: Record<string, Route> = {
   summary,
@@ -42,6 +42,7 @@ async function summary({ link, observer, readOnly }: Desk): Promise<Summary> {
   const takers = working && takersOf(working);
   return {
     ...counts,
+    hasState: link.hasState,
     ...{ now, readOnly, store: link.store.label, namespace: link.context.namespace },
     queues: counts.queues.map((queue) => ({ ...queue, workers: takers?.(queue.name) })),
     workers: workers && {
@@ -67,8 +68,6 @@ function takersOf(workers: WorkerRecord[]): (queue: string) => number {
     );
 }
 
-const ANY_ORDER = { order: 'strict', weights: new Map<string, number>() } as const;
-
 async function history(desk: Desk, query: Query): Promise<Series> {
   requireState(desk, 'history');
   const span = query.choice('span', ['hour', 'day']);
@@ -85,10 +84,6 @@ async function history(desk: Desk, query: Query): Promise<Series> {
 async function jobs({ link }: Desk, query: Query): Promise<JobsView> {
   const list = query.choice('list', [...STATES, 'retries']);
   const request = { limit: query.limit(), cursor: query.optional('cursor') };
-  const { browse: canBrowse } = await link.call(async (store) => store.capabilities);
-  if (!canBrowse && (list === 'waiting' || list === 'delayed' || list === 'retries')) {
-    throw new UnsupportedError('A broker counts the jobs that it holds, but cannot list them.');
-  }
   const page = await browse(link, list, query.filter(), request);
   return { jobs: page.jobs.map((record) => toRow(record)), cursor: page.cursor };
 }
@@ -139,7 +134,11 @@ async function locks(desk: Desk, query: Query): Promise<LockView[]> {
   requireState(desk, 'locks');
   const limit = query.limit();
   const held = await desk.link.call((store) => store.inspection.locks({ limit }));
-  return held.sort((a, b) => b.waiting - a.waiting || a.key.localeCompare(b.key));
+  const ids = held.map(({ holders }) => holders[0]?.id ?? '');
+  const holders = await desk.link.call((store) => store.inspection.get(ids));
+  return held
+    .map((lock, at) => ({ ...lock, args: holders[at] && toRow(holders[at]).args }))
+    .sort((a, b) => b.waiting - a.waiting || a.key.localeCompare(b.key));
 }
 
 async function schedules(desk: Desk): Promise<ScheduleView[]> {

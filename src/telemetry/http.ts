@@ -37,7 +37,8 @@ export function toNodeHandler(respond: Responder): NodeHandler {
   return async (incoming, outgoing) => {
     const request = toRequest(incoming);
     const response = request ? await respond(request, incoming) : reply(400, 'Bad request.\n');
-    const body = Buffer.from(await response.arrayBuffer());
+    // An `auth` hook may give a response whose body was used already.
+    const body = Buffer.from(await response.arrayBuffer().catch(() => new ArrayBuffer(0)));
     // A timeout of the host app may have answered meanwhile.
     if (outgoing.headersSent) return;
     outgoing.statusCode = response.status;

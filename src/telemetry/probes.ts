@@ -4,7 +4,7 @@ import { type Observer, Shared } from './observer.js';
 import { expose, PROMETHEUS_TYPE } from './prometheus.js';
 
 /** Whose counters and histograms: this process's, or those that all workers have saved. */
-export type Scope = 'process' | 'store';
+type Scope = 'process' | 'store';
 
 /** The answers to `/health` and `/metrics`. */
 export class Probes {

@@ -31,7 +31,9 @@ export function runNow({ list, filter, words, sweeping }: Target): Change {
 }
 
 export function remove({ list, filter, words }: Target): Change {
-  const detail = 'A removed job never runs, and jobs that wait for it fail. This cannot be undone.';
+  const fate =
+    list === 'failed' ? 'cannot be retried' : 'never runs, and counts as a cancelled parent';
+  const detail = `A removed job ${fate}. This cannot be undone.`;
   const confirm = { title: `Remove ${words}?`, detail, verb: 'Remove', danger: true };
   return { action: 'remove', params: { list, ...filter }, done: counted('Removed'), confirm };
 }

@@ -1,4 +1,4 @@
-import type { QueueView } from '../shapes.js';
+import type { QueueView, Shown } from '../shapes.js';
 
 const whole = new Intl.NumberFormat('en');
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
@@ -49,4 +49,15 @@ export function total(queues: QueueView[], state: Unfinished): number {
 
 export function isUnserved({ workers, waiting, paused }: QueueView): boolean {
   return workers === 0 && waiting > 0 && !paused;
+}
+
+/** From 0 to 1, if the progress is a percentage or `{ done, total }`. */
+export function shareOf(progress: Shown): number | undefined {
+  try {
+    const value = 'text' in progress ? JSON.parse(progress.text) : undefined;
+    const share = typeof value === 'number' ? value / 100 : value.done / value.total;
+    return share >= 0 && share <= 1 ? share : undefined;
+  } catch {
+    return undefined;
+  }
 }

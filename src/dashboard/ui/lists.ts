@@ -5,7 +5,7 @@ export const LISTS: Record<ListName, { title: string; noun: string; note: string
   waiting: {
     title: 'Waiting',
     noun: 'waiting jobs',
-    note: 'Ready to run, queue by queue, next first.',
+    note: 'Ready to run. Those of one queue are in the order of their turn.',
   },
   running: { title: 'Running', noun: 'running jobs', note: 'In the hands of a worker.' },
   delayed: {

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { JobDetail, Shown } from '../../shapes.js';
 import { cancel } from '../changes.js';
-import { absolute, plural, took } from '../format.js';
+import { absolute, plural, shareOf, took } from '../format.js';
 import { useView } from '../live.js';
 import { Act, Badge, Card, Head, Loaded, When } from '../parts/bits.js';
 import { JobButtons } from '../parts/job-table.js';
@@ -80,18 +80,11 @@ function ErrorCard({ job, error }: { job: JobDetail; error: NonNullable<JobDetai
   );
 }
 
-/** A percentage, or `{ done, total }`, gets a bar. */
 function Progress({ of }: { of: Shown }) {
-  let share = Number.NaN;
-  try {
-    const value = 'text' in of ? JSON.parse(of.text) : undefined;
-    share = typeof value === 'number' ? value / 100 : value.done / value.total;
-  } catch {
-    // Any other value is shown without one.
-  }
+  const share = shareOf(of);
   return (
     <>
-      {share >= 0 && share <= 1 && <progress aria-label="Progress" value={share} />}
+      {share !== undefined && <progress aria-label="Progress" value={share} />}
       <Value of={of} />
     </>
   );

@@ -3,10 +3,11 @@ import { number } from '../format.js';
 import { useView } from '../live.js';
 import { Badge, Card, Empty, Head, Loaded } from '../parts/bits.js';
 import { Table } from '../parts/table.js';
+import { Glimpse } from '../parts/value.js';
 import { jobHref } from '../route.js';
 
-const MOST_LOCKS = 200;
-const MOST_LISTED = 3;
+const MOST_LOCKS = 100;
+const MOST_LISTED = 2;
 
 export function Locks() {
   const reading = useView<LockView[]>('locks', { limit: String(MOST_LOCKS) });
@@ -44,20 +45,27 @@ export function Locks() {
 }
 
 /** A key is a scope and a long hash. */
-function key({ key }: LockView) {
+function key({ key, args }: LockView) {
   const [, scope = key, hash] = /^(.*):([\da-f]{64})$/s.exec(key) ?? [];
   return (
-    <div class="line" title={key}>
-      <span class="name">{scope}</span>
-      <code class="muted">{hash?.slice(0, 10)}</code>
-    </div>
+    <>
+      <div class="line" title={key}>
+        <span class="name">{scope}</span>
+        <code class="muted">{hash?.slice(0, 10)}</code>
+      </div>
+      {args && (
+        <div class="clip muted">
+          <Glimpse of={args} />
+        </div>
+      )}
+    </>
   );
 }
 
 function holders({ holders }: LockView) {
   const shown = holders.slice(0, MOST_LISTED).map(({ id, running }) => (
     <div key={id} class="line">
-      <a class="clip" href={jobHref({ id, state: running ? 'running' : 'waiting' })}>
+      <a class="clip id" href={jobHref({ id, state: running ? 'running' : 'waiting' })}>
         <code>{id}</code>
       </a>
       <Badge kind={running ? 'running' : 'waiting'} />
@@ -74,7 +82,7 @@ function holders({ holders }: LockView) {
 function line({ next, waiting }: LockView) {
   const shown = next.slice(0, MOST_LISTED).map((id) => (
     <div key={id} class="line">
-      <a class="clip" href={jobHref({ id, state: 'blocked' })}>
+      <a class="clip id" href={jobHref({ id, state: 'blocked' })}>
         <code>{id}</code>
       </a>
     </div>

@@ -40,7 +40,7 @@ export function Overview({ params }: Route) {
 }
 
 function Figures() {
-  const { queues, failed, totals, workers, now } = useSurroundings().summary;
+  const { queues, failed, totals, workers, now, hasState } = useSurroundings().summary;
   const oldest = Math.min(...queues.map(({ oldestAt }) => oldestAt ?? Infinity));
   const rate = totals.processed > 0 ? Math.min(100, (100 * totals.failed) / totals.processed) : 0;
   const figures = [
@@ -62,13 +62,15 @@ function Figures() {
   ] as const;
   return (
     <div class="figures card">
-      {figures.map(([title, count, to, note]) => (
-        <a key={title} href={to}>
-          <span>{title}</span>
-          <b class={title === 'Failed' && count > 0 ? 'bad-text' : undefined}>{number(count)}</b>
-          <small>{note}</small>
-        </a>
-      ))}
+      {figures
+        .filter(([title]) => hasState || title === 'Waiting' || title === 'Failed')
+        .map(([title, count, to, note]) => (
+          <a key={title} href={to}>
+            <span>{title}</span>
+            <b class={title === 'Failed' && count > 0 ? 'bad-text' : undefined}>{number(count)}</b>
+            <small>{note}</small>
+          </a>
+        ))}
     </div>
   );
 }

@@ -10,7 +10,10 @@ export function Workers() {
   const reading = useView<WorkerView[]>('workers');
   return (
     <>
-      <Head title="Workers" note="A worker that pauses or stops finishes its running jobs first." />
+      <Head
+        title="Workers"
+        note="A paused worker takes no new job. One that stops gives its jobs time to end."
+      />
       <Loaded from={reading}>
         {(workers) =>
           workers.length > 0 ? (

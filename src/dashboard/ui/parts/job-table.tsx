@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { JobRow, ListName } from '../../shapes.js';
 import { remove, retry, runNow, type Target } from '../changes.js';
 import { useSurroundings } from '../context.js';
-import { span, took } from '../format.js';
+import { shareOf, span, took } from '../format.js';
 import { jobHref, listHref } from '../route.js';
 import { Act, When } from './bits.js';
 import { type Column, Table } from './table.js';
@@ -13,7 +13,7 @@ export interface Picking {
   pick(ids: string[], on: boolean): void;
 }
 
-export function canChange(list: ListName): boolean {
+function canChange(list: ListName): boolean {
   return list !== 'running' && list !== 'completed' && list !== 'cancelled';
 }
 
@@ -77,7 +77,7 @@ export function JobTable({
   );
 }
 
-export function JobCell({ job }: { job: JobRow }) {
+function JobCell({ job }: { job: JobRow }) {
   return (
     <>
       <div class="line">
@@ -85,7 +85,11 @@ export function JobCell({ job }: { job: JobRow }) {
           {job.name || '(no name)'}
         </a>
         <span class="clip muted">
-          <Glimpse of={job.args} />
+          {'text' in job.args && job.args.text === '' ? (
+            <code>{job.id}</code>
+          ) : (
+            <Glimpse of={job.args} />
+          )}
         </span>
       </div>
       {job.error && (
@@ -93,6 +97,23 @@ export function JobCell({ job }: { job: JobRow }) {
           <span class="bad-text">{job.error.name}</span> {job.error.message}
         </div>
       )}
+    </>
+  );
+}
+
+function progressCell({ progress }: JobRow) {
+  if (!progress) return <span class="faint">–</span>;
+  const share = shareOf(progress);
+  if (share === undefined)
+    return (
+      <span class="clip">
+        <Glimpse of={progress} />
+      </span>
+    );
+  return (
+    <>
+      <progress aria-label="Progress" value={share} />
+      {Math.floor(share * 100)}%
     </>
   );
 }
@@ -133,9 +154,7 @@ function columnsOf(list: ListName, now: number): Column<JobRow>[] {
       return [figure('Priority', (job) => job.priority), moment('Enqueued', 'enqueuedAt')];
     case 'running':
       return [
-        figure('Progress', ({ progress }) => (
-          <span class="clip">{progress ? <Glimpse of={progress} /> : '–'}</span>
-        )),
+        figure('Progress', progressCell),
         attempt,
         figure('Running for', ({ startedAt = now }) => span(now - startedAt)),
       ];

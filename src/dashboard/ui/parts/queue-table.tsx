@@ -9,7 +9,7 @@ import { type Column, Table } from './table.js';
 const MOST_NAMED = 5;
 
 export function QueueTable({ controls }: { controls: boolean }) {
-  const { queues, now, readOnly } = useSurroundings().summary;
+  const { queues, now, readOnly, hasState } = useSurroundings().summary;
   if (queues.length === 0) {
     return (
       <Empty icon="queues" title="No queues yet">
@@ -30,20 +30,21 @@ export function QueueTable({ controls }: { controls: boolean }) {
       columns={[
         { title: 'Queue', kind: 'main', cell: (queue) => <Name queue={queue} /> },
         counter('Waiting', 'waiting'),
-        counter('Running', 'running'),
-        counter('Delayed', 'delayed'),
-        counter('Blocked', 'blocked'),
-        {
+        hasState && counter('Running', 'running'),
+        hasState && counter('Delayed', 'delayed'),
+        hasState && counter('Blocked', 'blocked'),
+        hasState && {
           title: 'Oldest',
           kind: 'figure',
           cell: ({ oldestAt }) => (oldestAt === undefined ? none : span(now - oldestAt)),
         },
-        {
+        hasState && {
           title: 'Workers',
           kind: 'figure',
-          cell: ({ workers }) => (workers === undefined ? none : number(workers)),
+          cell: ({ workers = 0 }) => number(workers),
         },
-        controls &&
+        hasState &&
+          controls &&
           !readOnly && {
             title: 'Actions',
             kind: 'buttons',

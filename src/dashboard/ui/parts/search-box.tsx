@@ -18,7 +18,9 @@ export function SearchBox() {
   const submit = (event: Event): void => {
     event.preventDefault();
     const q = input.current?.value.trim();
-    if (q) go(href('search', { q }));
+    if (!q) return;
+    go(href('search', { q }));
+    input.current?.blur();
   };
   return (
     <form class="search" onSubmit={submit}>
