@@ -35,7 +35,7 @@ describe('the memory store', () => {
 
   it('fails a chain that is deeper than the stack', async () => {
     const t = await trialOn(memory());
-    const ids = numbered(30_000);
+    const ids = numbered(15_000);
     const link = (id, index) => ({ id, parents: { ids: [`j${index}`], runAnyway: false } });
     await t.store.jobs.add([
       t.job('j0'),

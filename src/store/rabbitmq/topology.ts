@@ -18,9 +18,9 @@ export function declareQueue(channel: Channel, queue: string): ReturnType<Channe
 
 /**
  * RabbitMQ confirms messages to a new quorum queue before that queue's own entry is on disk, which
- * takes up to half a second. A crash in between loses them all.
+ * takes about a second. A crash in between loses them all.
  */
-const SETTLING_TIME = 700;
+const SETTLING_TIME = 1500;
 
 /**
  * An exchange and a queue of this name. A message that is published there stays for `ttl`, and then

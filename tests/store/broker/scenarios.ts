@@ -63,7 +63,7 @@ const distinct = (lines, key) => new Set(lines.map((line) => line[key])).size;
 /** What holds on any broker with no state store. `address()` is the store for `worker.mjs`. */
 export function brokerScenarios(makeStore, address) {
   const scenario = (name, run) =>
-    it.concurrent(name, (context) => run(stage(context, makeStore), context.expect));
+    it.concurrent(name, (context) => run(stage(context, makeStore), context.expect), 150_000);
 
   scenario(
     'a job is retried, fails, and is retried by hand from another app',
@@ -161,7 +161,7 @@ export function brokerScenarios(makeStore, address) {
         return distinct(s.lines('done'), 'done') === 20 && (await app.failed.count()) > 0;
       },
       'the killer fails',
-      55_000,
+      140_000,
     );
     expect((await app.failed.list()).jobs).toMatchObject([
       { name: 'killer', error: { name: 'WorkerCrashError' } },
