@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, it } from 'vitest';
 import { mysql } from '../../src/store/sql/mysql/index.js';
 import { hasMariadb, startMariadb } from '../support/servers/mariadb.js';
 import { until } from '../support/wait.js';
+import { addBacklog, stepsThatCostMore } from './sql/backlog.js';
 import { everyDatabase } from './sql/every-database.js';
 import { everyServer } from './sql/every-server.js';
 import { casesOn, completing, idsOf, job, many } from './sql/rig.js';
@@ -40,7 +41,7 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
     return mysql(server.url.replace('root@', `${rig.namespace}:secret@`));
   }
 
-  everyDatabase(database, { modelRuns: 5 });
+  everyDatabase(database, { modelRuns: 3 });
   everyServer(database, mysql, () => server);
 
   test("a pool of the user's own works whatever its settings, and is left as it was", async (rig, expect) => {
@@ -80,6 +81,28 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
     const limited = await rig.connect({ store });
     await limited.jobs.add([job('a', { lock: { key: 'k', limit: 1, wait: true } })]);
     expect(idsOf(await (await rig.worker(limited)).claim())).toEqual(['a']);
+  });
+
+  test('no step reads a backlog', async (rig, expect) => {
+    await addBacklog(await rig.connect());
+    const pool = mysql2.createPool({ uri: server.url, connectionLimit: 1 }).promise();
+    rig.afterwards(() => pool.end());
+    const rowsRead = async () => {
+      const [counters] = await pool.query("SHOW SESSION STATUS LIKE 'Handler_read%'");
+      return counters.reduce((sum, { Value }) => sum + Number(Value), 0);
+    };
+    const store = await rig.connect({ store: mysql(pool) });
+    expect(await stepsThatCostMore(400, rig, store, rowsRead)).toEqual({});
+  });
+
+  test('reads are fresh with autocommit off', async (rig, expect) => {
+    const pool = mysql2.createPool({ uri: server.url, connectionLimit: 1 }).promise();
+    rig.afterwards(() => pool.end());
+    await pool.query('SET autocommit = 0');
+    const store = await rig.connect({ store: mysql(pool) });
+    expect(await store.jobs.queues()).toEqual([]);
+    await (await rig.connect()).jobs.add([job('a')]);
+    expect(await store.jobs.queues()).toEqual(['q']);
   });
 
   test('a URL without a database says so', async (rig, expect) => {

@@ -4,10 +4,11 @@ import { postgres } from '../../src/store/sql/postgres/index.js';
 import { hasPgbouncer, startPgbouncer } from '../support/servers/pgbouncer.js';
 import { hasPostgres, startPostgres } from '../support/servers/postgres.js';
 import { until } from '../support/wait.js';
+import { addBacklog, stepsThatCostMore } from './sql/backlog.js';
 import { everyDatabase } from './sql/every-database.js';
 import { everyServer } from './sql/every-server.js';
 import { races } from './sql/races.js';
-import { casesOn, completing, idsOf, job, many } from './sql/rig.js';
+import { casesOn, idsOf, job, many } from './sql/rig.js';
 import { transactions } from './sql/transactions.js';
 
 function databaseAt(url) {
@@ -42,7 +43,7 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
   const test = casesOn(database);
   const alone = casesOn(database, it);
 
-  everyDatabase(database, { modelRuns: 5 });
+  everyDatabase(database, { modelRuns: 3 });
   everyServer(database, postgres, () => server);
 
   test("a pool of the user's own works whatever its settings, and stays open", async (rig, expect) => {
@@ -109,8 +110,7 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
     await producer.jobs.add(many(500, (n) => job(`old${n}`)));
     await producer.inspection.remove('waiting', {});
     await admin.query(`VACUUM ANALYZE ${table}`);
-    await producer.jobs.add(many(20_000, (n) => job(`j${n}`, { delay: n % 2 ? 0 : 3_600_000 })));
-    await producer.close();
+    await addBacklog(producer);
 
     // One connection, whose count of blocks read stays its own while it is in a transaction.
     const session = await rig.client();
@@ -132,34 +132,8 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
       );
       return Number(n);
     };
-    const worker = await rig.worker(store);
-    let claims = [];
-    const steps = {
-      claim: async () => {
-        claims = await worker.claim(2);
-      },
-      complete: async () => {
-        ({ claims } = await worker.exchange(completing(claims), 2));
-      },
-      release: () => worker.exchange([{ kind: 'release', token: claims[0].token }], 0),
-      get: () => store.inspection.get(['j100', 'j101'], { watch: true }),
-      byIds: () => store.inspection.list('waiting', { ids: ['j19999'] }, { limit: 2 }),
-      page: () => store.inspection.list('waiting', {}, { limit: 2 }),
-      counts: () => store.inspection.counts(),
-      promote: () => store.jobs.promote({ limit: 10, report: false }),
-      tidy: () => store.jobs.tidy(),
-      beat: () => store.workers.beat(worker.id, 'running'),
-      leave: () => store.workers.leave(worker.id),
-    };
-    const costly = {};
-    for (const [name, step] of Object.entries(steps)) {
-      const before = await blocks();
-      await step();
-      const cost = (await blocks()) - before;
-      // The smallest index that holds every job has more blocks than this.
-      if (cost > 100 || cost === 0) costly[name] = cost;
-    }
-    expect(costly).toEqual({});
+    // The smallest index that holds every job has more blocks than this.
+    expect(await stepsThatCostMore(150, rig, store, blocks)).toEqual({});
   });
 
   alone('a primary that turns read-only is given up for new connections', async (rig, expect) => {

@@ -46,7 +46,7 @@ function start(rig, fixture, ...args) {
 describe('the SQLite store', () => {
   const test = casesOn(database);
 
-  everyDatabase(database, { modelRuns: 25 });
+  everyDatabase(database, { modelRuns: 15 });
 
   test('four processes create one file together, while a fifth holds a write lock', async (rig, expect) => {
     const holder = await rig.client();

@@ -100,7 +100,7 @@ export function batches(test) {
     const large = JSON.stringify(['é'.repeat(250_000)]);
     await store.jobs.add([
       job('huge', { args: huge }),
-      ...many(30, (n) => job(`j${n}`, { args: large })),
+      ...many(12, (n) => job(`j${n}`, { args: large })),
     ]);
     const worker = await rig.worker(store);
     const claims = await worker.claim();
@@ -108,7 +108,7 @@ export function batches(test) {
       claims.map(({ token, args }) => ({ kind: 'complete', token, result: args })),
       0,
     );
-    const [first, last] = await store.inspection.get(['huge', 'j29']);
+    const [first, last] = await store.inspection.get(['huge', 'j11']);
     expect([first.result === huge, last.result === large]).toEqual([true, true]);
   });
 

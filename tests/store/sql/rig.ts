@@ -47,13 +47,13 @@ export class Rig {
     return client;
   }
 
-  async worker(connection, lease = HOUR) {
+  async worker(connection, lease = HOUR, queues = ['q']) {
     const id = `worker-${++this.#workers}`;
-    const profile = { id, host: 'host', pid: 1, queues: ['q'], concurrency: 100, lease };
+    const profile = { id, host: 'host', pid: 1, queues, concurrency: 100, lease };
     await connection.workers.join(profile);
     const turns = [0, 0];
     const exchange = (outcomes, max, lane = 0) => {
-      const request = { worker: id, lane, turn: ++turns[lane], updates: [], queues: ['q'] };
+      const request = { worker: id, lane, turn: ++turns[lane], updates: [], queues };
       return connection.jobs.exchange({ ...request, outcomes, max });
     };
     return { id, exchange, claim: async (max = 100) => (await exchange([], max)).claims };

@@ -150,6 +150,22 @@ export function openTransactions(test) {
     });
   }
 
+  test('an enqueue that times out leaves nothing, and the transaction goes on', async (rig, expect) => {
+    const { store, client, add, due } = await inTransaction(rig);
+    const hasty = await until(() => rig.connect({ timeout: 1000 }));
+    const rival = await rig.client();
+    await client.begin();
+    await add(job('a', { ownId: true }));
+    await rival.begin();
+    const late = hasty.jobs.add([job('b'), job('a', { ownId: true })], rival.tx);
+    await expect(late).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
+    await client.query('ROLLBACK');
+    await store.jobs.add([job('c')], rival.tx);
+    await rival.query('COMMIT');
+    expect((await store.inspection.counts()).queues).toMatchObject([{ waiting: 1 }]);
+    expect(idsOf(await due())).toEqual(['c']);
+  });
+
   test('an id that was taken since it began is seen', async (rig, expect) => {
     const { store, client, add } = await inTransaction(rig);
     await client.begin();

@@ -62,6 +62,9 @@ export interface Mode {
   tx?: unknown;
 }
 
+/** Giving up before the caller does lets the store say why, and clean up before they go on. */
+export const ownShareOf = (timeout: number): number => Math.ceil(timeout * 0.9);
+
 /** Thrown by an attempt that wants to be rolled back and tried again. */
 export class Restart extends Error {}
 

@@ -1,11 +1,11 @@
 import type { Finding } from '../../contract/index.js';
-import type { Row } from '../engine/statement.js';
 import { finding } from '../server/finding.js';
+import type { Query } from '../server/server.js';
 
 /** Enough for a payload of 8 MiB in Base64. */
 const PACKET = 12 * 1024 * 1024;
 
-export async function diagnose(query: (text: string) => Promise<Row[]>): Promise<Finding[]> {
+export async function diagnose(query: Query): Promise<Finding[]> {
   const [facts = {}] = await query(
     `SELECT VERSION() AS version, @@read_only + 0 AS locked, @@max_allowed_packet AS packet,
       @@innodb_flush_log_at_trx_commit AS flushing`,

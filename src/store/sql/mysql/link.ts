@@ -25,13 +25,13 @@ const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
 const TRIP_BYTES = 1024 * 1024;
 
-export function linkTo(client: Mysql2Connection, packetLimit: number): Link {
+export function linkTo(client: Mysql2Connection, packetLimit: () => number): Link {
   const most = client.connection?.config?.multipleStatements ? TRIP_BYTES : 0;
 
   async function trip(texts: string[]): Promise<Row[][]> {
     const sql = texts.join(';\n');
     // The server would hang up without a word. Our statements are all ASCII.
-    if (sql.length + 1 >= packetLimit) throw tooLarge(sql.length, packetLimit);
+    if (sql.length + 1 >= packetLimit()) throw tooLarge(sql.length, packetLimit());
     const query = { sql, rowsAsArray: true, nestTables: false, namedPlaceholders: false };
     const [results, fields] = (await client.query(query)) as [unknown, unknown];
     if (texts.length > 1) {
@@ -45,7 +45,7 @@ export function linkTo(client: Mysql2Connection, packetLimit: number): Link {
 
   return {
     identity: client.connection ?? client,
-    send: (statements) => sendInTrips(wording, statements, most, trip),
+    send: (statements, call) => sendInTrips(wording, statements, most, trip, call),
   };
 }
 

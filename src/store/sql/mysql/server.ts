@@ -1,6 +1,6 @@
 import { invalid } from '../../../base/options.js';
 import { raw } from '../engine/statement.js';
-import type { Frame, Link, PooledLink, Server } from '../server/server.js';
+import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
 import { classify } from './errors.js';
 import { linkTo, type Mysql2Connection, type MysqlConnection } from './link.js';
@@ -28,6 +28,12 @@ const RESTORE = raw(
 const COMMIT = [raw('COMMIT'), RESTORE];
 const ROLLBACK = [raw('ROLLBACK'), RESTORE];
 const READING: Frame = { open: [], each: [], commit: [], rollback: [] };
+/** With autocommit off, a read begins a transaction, and later reads would see its snapshot. */
+const READING_UNTIL_COMMIT: Frame = {
+  ...READING,
+  commit: [raw('COMMIT')],
+  rollback: [raw('ROLLBACK')],
+};
 const LONGEST_WAIT = 2_000_000;
 
 export class MysqlServer implements Server {
@@ -36,6 +42,7 @@ export class MysqlServer implements Server {
   readonly close: () => Promise<void>;
   readonly #pool: MysqlPool;
   #packetLimit = Infinity;
+  #autocommits = false;
 
   /** `end` closes a pool that we made. */
   constructor(pool: MysqlPool, end = async (): Promise<void> => {}) {
@@ -43,19 +50,18 @@ export class MysqlServer implements Server {
     this.close = end;
   }
 
+  async learn(query: Query): Promise<void> {
+    const [facts] = await query('SELECT @@max_allowed_packet AS most, @@autocommit + 0 AS commits');
+    this.#packetLimit = Number(facts?.most);
+    this.#autocommits = Number(facts?.commits) === 1;
+  }
+
   async acquire(): Promise<PooledLink> {
     const client: Mysql2Connection & { release(): void; destroy(): void } =
       await this.#pool.getConnection();
-    const link = linkTo(client, this.#packetLimit);
+    const link = linkTo(client, () => this.#packetLimit);
     return {
-      identity: link.identity,
-      send: async (statements) => {
-        if (this.#packetLimit === Infinity) {
-          const [rows] = await link.send([raw('SELECT @@max_allowed_packet AS most')]);
-          this.#packetLimit = Number(rows?.[0]?.most);
-        }
-        return link.send(statements);
-      },
+      ...link,
       release: () => client.release(),
       destroy() {
         client.destroy();
@@ -67,7 +73,7 @@ export class MysqlServer implements Server {
   borrow(tx: unknown): Link {
     const client = promised(tx) as Partial<MysqlConnection> | null;
     if (typeof client?.query === 'function' && !('getConnection' in client)) {
-      return linkTo(client as MysqlConnection, this.#packetLimit);
+      return linkTo(client as MysqlConnection, () => this.#packetLimit);
     }
     throw invalid(
       'tx',
@@ -78,7 +84,7 @@ export class MysqlServer implements Server {
 
   /** `wait_timeout` ends a transaction that a frozen process has left open, and so frees its locks. */
   frame(write: boolean, patience: number): Frame {
-    if (!write) return READING;
+    if (!write) return this.#autocommits ? READING : READING_UNTIL_COMMIT;
     const seconds = Math.min(Math.ceil(patience / 1000), LONGEST_WAIT);
     const limits = raw(
       'SET @backshift_idle = @@wait_timeout, @backshift_lock = @@innodb_lock_wait_timeout, ' +

@@ -1,11 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { settlesWithin } from '../../../base/timer.js';
 import type { Finding } from '../../contract/index.js';
-import type { Row } from '../engine/statement.js';
 import { finding } from '../server/finding.js';
-import type { Server } from '../server/server.js';
+import type { Query, Server } from '../server/server.js';
 
-type Query = (text: string) => Promise<Row[]>;
 type Subscribe = NonNullable<Server['subscribe']>;
 
 const SETTINGS = [

@@ -32,6 +32,6 @@ export function linkTo(client: PostgresClient): Link {
 
   return {
     identity: client,
-    send: (statements) => sendInTrips(wording, statements, TRIP_BYTES, trip),
+    send: (statements, call) => sendInTrips(wording, statements, TRIP_BYTES, trip, call),
   };
 }

@@ -1,7 +1,7 @@
 import { invalid } from '../../../base/options.js';
 import type { Finding } from '../../contract/index.js';
-import { type Row, raw } from '../engine/statement.js';
-import type { Frame, Link, PooledLink, Server } from '../server/server.js';
+import { raw } from '../engine/statement.js';
+import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
 import { classify } from './errors.js';
 import { linkTo, type PgClient, type PostgresClient } from './link.js';
@@ -101,7 +101,7 @@ export class PostgresServer implements Server {
     for (const listener of this.#listeners) listener.renew();
   }
 
-  diagnose(query: (text: string) => Promise<Row[]>): Promise<Finding[]> {
+  diagnose(query: Query): Promise<Finding[]> {
     return diagnose(query, (channel, hear) => this.subscribe(channel, hear));
   }
 

@@ -2,25 +2,20 @@ import { formatDuration } from '../../../base/duration.js';
 import { BackshiftError, messageOf, StoreError } from '../../../base/errors.js';
 import { settlesWithin, sleep, within } from '../../../base/timer.js';
 import type { Finding } from '../../contract/index.js';
-import { type Attempt, type Database, type Mode, Restart } from '../engine/dialect.js';
+import { type Attempt, type Database, type Mode, ownShareOf, Restart } from '../engine/dialect.js';
 import type { Migration } from '../engine/migration.js';
 import { raw } from '../engine/statement.js';
-import type { Frame, Link, PooledLink, Server, Trouble } from './server.js';
+import type { Frame, Link, PooledLink, Query, Server, Trouble } from './server.js';
 
-/** Of the caller's timeout. Giving up first lets the store say why, and clean up before they go on. */
-const SHARE = 0.9;
 /** Tables take a while to make, and a caller who gives up meanwhile should find them there next time. */
 const MIGRATION_TIME = 60_000;
 const MOST_RECONNECTS = 2;
 const MOST_TRIES_IN_CALLERS = 8;
 
-const SAVEPOINT: Frame = {
-  open: [],
-  each: [],
-  commit: [raw('RELEASE SAVEPOINT backshift')],
-  rollback: [raw('ROLLBACK TO SAVEPOINT backshift')],
-};
-const OPEN_SAVEPOINT = raw('SAVEPOINT backshift');
+const NO_FRAME: Frame = { open: [], each: [], commit: [], rollback: [] };
+const SAVEPOINT = [raw('SAVEPOINT backshift')];
+const RELEASE = [raw('RELEASE SAVEPOINT backshift')];
+const ROLL_BACK = [raw('ROLLBACK TO SAVEPOINT backshift')];
 
 /** How far one call has got. */
 interface Flight {
@@ -55,6 +50,7 @@ export class ServerDatabase implements Database {
   static async open(server: Server, label: string, timeout: number, migration: Migration) {
     const database = new ServerDatabase(server, label, timeout);
     try {
+      await server.learn?.(database.#query);
       if (!(await database.run(migration.check, { write: false, repeatable: true }))) {
         const time = Math.max(timeout, MIGRATION_TIME);
         await database.run(migration.apply, { write: true, repeatable: true }, time);
@@ -68,7 +64,7 @@ export class ServerDatabase implements Database {
 
   async run<T>(attempt: Attempt<T>, mode: Mode, timeout = this.#timeout): Promise<T> {
     if (this.#closed) throw this.#gone();
-    const time = Math.ceil(timeout * SHARE);
+    const time = ownShareOf(timeout);
     const flight: Flight = {
       deadline: performance.now() + time,
       abandoned: false,
@@ -92,15 +88,16 @@ export class ServerDatabase implements Database {
   }
 
   diagnose(): Promise<Finding[]> {
-    return this.#server.diagnose((text) =>
-      this.run(
-        function* () {
-          return { value: (yield [raw(text)])[0] ?? [], last: [] };
-        },
-        { write: false, repeatable: true },
-      ),
-    );
+    return this.#server.diagnose(this.#query);
   }
+
+  readonly #query: Query = (text) =>
+    this.run(
+      function* () {
+        return { value: (yield [raw(text)])[0] ?? [], last: [] };
+      },
+      { write: false, repeatable: true },
+    );
 
   async close(): Promise<void> {
     this.#closed = true;
@@ -167,14 +164,20 @@ export class ServerDatabase implements Database {
   }
 
   async #underSavepoint<T>(attempt: Attempt<T>, link: Link, flight: Flight): Promise<T> {
-    const rollBack = (): Promise<unknown> => link.send(SAVEPOINT.rollback).catch(() => {});
+    const rollBack = (): Promise<unknown> => link.send(ROLL_BACK).catch(() => {});
     for (let tries = 1; ; tries++) {
       if (flight.abandoned) throw this.#gone();
-      await link.send([OPEN_SAVEPOINT]);
+      await link.send(SAVEPOINT);
+      if (flight.abandoned) throw this.#gone();
       // The connection is not ours to close. This gets in line before the caller's next statement.
       flight.abandon = rollBack;
       try {
-        return await this.#perform(attempt, link, SAVEPOINT, flight);
+        const value = await this.#perform(attempt, link, NO_FRAME, flight);
+        if (flight.abandoned) throw this.#gone();
+        // In a trip of its own: to roll back to a savepoint that is gone would wreck the transaction.
+        flight.abandon = undefined;
+        await link.send(RELEASE);
+        return value;
       } catch (error) {
         const trouble = this.#troubleOf(error);
         if (!flight.abandoned) await rollBack();
@@ -192,14 +195,14 @@ export class ServerDatabase implements Database {
     let before = [...frame.open, ...frame.each];
     let step = steps.next();
     for (; !step.done; before = frame.each) {
-      const results = await link.send([...before, ...step.value]);
+      const results = await link.send([...before, ...step.value], flight);
       if (flight.abandoned) throw this.#gone();
       step = steps.next(results.slice(before.length));
     }
     const { value, last } = step.value;
     flight.committing = true;
     if (last.length + frame.commit.length > 0)
-      await link.send([...before, ...last, ...frame.commit]);
+      await link.send([...before, ...last, ...frame.commit], flight);
     return value;
   }
 

@@ -2,12 +2,17 @@ import type { StoreErrorCode } from '../../../base/errors.js';
 import type { Finding } from '../../contract/index.js';
 import type { Row, Statement } from '../engine/statement.js';
 
+/** Once a call is abandoned, none of its statements may go out. */
+export interface Abandonable {
+  readonly abandoned: boolean;
+}
+
 /** One connection to a database server. */
 export interface Link {
   /** The same object whenever the pool hands out this connection. */
   readonly identity: object;
   /** Runs statements in order, in as few round trips as it can, and stops at the first that fails. */
-  send(statements: Statement[]): Promise<Row[][]>;
+  send(statements: Statement[], call?: Abandonable): Promise<Row[][]>;
 }
 
 export interface PooledLink extends Link {
@@ -32,6 +37,8 @@ export interface Frame {
   rollback: Statement[];
 }
 
+export type Query = (text: string) => Promise<Row[]>;
+
 /** What PostgreSQL and MySQL each supply. */
 export interface Server {
   acquire(): Promise<PooledLink>;
@@ -43,6 +50,8 @@ export interface Server {
   subscribe?(channel: string, hear: (payload: string | undefined) => void): () => void;
   /** Connections may have gone silent, or may lead to a server that is no longer the primary. */
   distrust?(): void;
-  diagnose(query: (text: string) => Promise<Row[]>): Promise<Finding[]>;
+  /** Reads the server's settings, before the first call. */
+  learn?(query: Query): Promise<void>;
+  diagnose(query: Query): Promise<Finding[]>;
   close(): Promise<void>;
 }

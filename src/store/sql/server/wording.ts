@@ -6,6 +6,7 @@ import {
   type Statement,
   type Value,
 } from '../engine/statement.js';
+import type { Abandonable } from './server.js';
 
 /**
  * How a server's dialect spells statements. Values are written into the text, which lets several
@@ -40,6 +41,7 @@ export async function sendInTrips(
   statements: Statement[],
   most: number,
   trip: (texts: string[]) => Promise<Row[][]>,
+  call: Abandonable | undefined,
 ): Promise<Row[][]> {
   const trips: string[][] = [];
   let count = 0;
@@ -58,7 +60,7 @@ export async function sendInTrips(
     return first;
   });
   let results: Row[][] = [];
-  for (const texts of trips) results = results.concat(await trip(texts));
+  for (const texts of trips) if (!call?.abandoned) results = results.concat(await trip(texts));
   return firsts.map((index) => results[index] ?? []);
 }
 

@@ -3,7 +3,7 @@ import { formatDuration } from '../../../base/duration.js';
 import { ConfigError, StoreError } from '../../../base/errors.js';
 import { invalid } from '../../../base/options.js';
 import type { Finding } from '../../contract/index.js';
-import type { Attempt, Database, Mode } from '../engine/dialect.js';
+import { type Attempt, type Database, type Mode, ownShareOf } from '../engine/dialect.js';
 import type { Migration } from '../engine/migration.js';
 import { diagnose } from './diagnose.js';
 import { isInTransaction, isSqliteDatabase, type SqliteDatabase } from './driver.js';
@@ -31,7 +31,7 @@ export class SqliteFile implements Database {
   constructor(database: SqliteDatabase, setup: Setup) {
     this.#session = new Session(database);
     this.#setup = setup;
-    this.#turns = new Turns(setup.timeout, () => this.#late());
+    this.#turns = new Turns(ownShareOf(setup.timeout), () => this.#late());
     this.#callers.set(database, this.#session);
     // If the file is locked, the first call tries again. The lock may be that of the very transaction
     // in which the caller is about to enqueue, so to wait here could be to wait for ever.

@@ -46,7 +46,7 @@ export function workersOf(runner: Runner): Workers {
           if (!worker || !isDead(worker, txn.now) || (yield* isMidExchange(txn, id))) return [];
           return (yield* dismiss(txn, id, true)).map(recordOf);
         };
-        recovered.push(await runner.once(evict));
+        recovered.push(await runner.write(evict));
       }
       return recovered.flat();
     },
