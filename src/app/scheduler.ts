@@ -1,4 +1,4 @@
-import { sleep } from '../base/timer.js';
+import { settlesWithin, sleep } from '../base/timer.js';
 import { Scheduler } from '../schedule/scheduler.js';
 import type { ScheduleHost } from '../schedule/ticker.js';
 import type { Timetable } from '../schedule/timetable.js';
@@ -19,7 +19,12 @@ const CHANGE_PERIOD = 25;
 /** Fires schedules for as long as a worker runs. */
 export function schedulerCompanion(runtime: SchedulerHost): Companion {
   const scheduler = new Scheduler(runtime, runtime.timetable);
-  return { ready: scheduler.start(new Outage(runtime)), stop: () => scheduler.stop() };
+  // A listener or a schema that never answers must not keep the worker from its jobs.
+  const caughtUp = settlesWithin(
+    runtime.link.context.timeout,
+    scheduler.start(new Outage(runtime)),
+  );
+  return { ready: caughtUp.then(() => {}), stop: () => scheduler.stop() };
 }
 
 /**
@@ -37,7 +42,7 @@ export async function runScheduler(runtime: SchedulerHost, signal: AbortSignal):
   while (!signal.aborted && !runtime.link.closed) await sleep(INTERVAL, signal);
   unlisten();
   promoter.stop();
-  await scheduler.stop();
+  await settlesWithin(runtime.link.context.timeout, scheduler.stop());
 }
 
 async function listen(
