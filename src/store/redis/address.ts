@@ -7,7 +7,7 @@ export interface Endpoint {
 }
 
 /** File names, which are read on connecting. */
-export interface TlsFiles {
+interface TlsFiles {
   ca?: string;
   cert?: string;
   key?: string;

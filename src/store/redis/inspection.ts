@@ -117,7 +117,8 @@ const LOCKS = jobScript(
   [],
   `
   local found = {}
-  for _, key in ipairs(request.key and { request.key } or call('HRANDFIELD', own .. 'locks', request.limit)) do
+  local keys = request.key and { request.key } or call('HRANDFIELD', own .. 'locks', request.limit)
+  for _, key in ipairs(keys) do
     local holders, line = {}, {}
     for _, ref in ipairs(holdersOf(key)) do
       if load(ref) then show(holders, load(ref)) end

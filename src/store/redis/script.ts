@@ -13,7 +13,7 @@ import { records } from './lua/records.js';
 import { step } from './lua/step.js';
 import { uniqueKeys } from './lua/unique-keys.js';
 
-export interface Source {
+interface Source {
   text: string;
   sha: string;
 }

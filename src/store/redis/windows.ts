@@ -37,7 +37,8 @@ const INDEXED = jobScript(
   local state, rows, last, refs = request.state, {}, nil, {}
   local after = request.after and '(' .. request.after
   if state == 'delayed' then
-    for at, entry in ipairs(call('ZRANGEBYLEX', own .. state, after or '-', '+', 'LIMIT', 0, request.size)) do
+    local found = call('ZRANGEBYLEX', own .. state, after or '-', '+', 'LIMIT', 0, request.size)
+    for at, entry in ipairs(found) do
       refs[at], last = sub(entry, 31), entry
     end
   else

@@ -34,7 +34,9 @@ local function checkOwner(unique)
   local owner = (resque or unique.replace) and ownerOf(unique.key)
   if owner and resque then owner = resque.follow(owner) end
   local isFreeOnceGone = owner and (unique.replace or owner.unique['until'] == 'started')
-  if isFreeOnceGone and owner.state == 'waiting' and not select(3, locate(owner)) then freeKey(owner) end
+  if isFreeOnceGone and owner.state == 'waiting' and not select(3, locate(owner)) then
+    freeKey(owner)
+  end
 end
 
 -- Gives nothing for a job that was added, and otherwise why not, and the ref of the job concerned.

@@ -4,25 +4,28 @@
  */
 export const batchAdding = `
 local function admitPlain(run, refs, offset, refuse)
+  local stems, fields = prefetch(refs)
   local fresh, payloads, size = {}, {}, 0
-  for at, ref in ipairs(refs) do
+  for at = 1, #refs do
+    local ref = refs[at]
     if (texts[ref] or jobs[ref]) and rules().holderOf(ref) then
       refuse(offset + at, 'same-id', ref)
     else
       size = size + 1
-      fresh[size], payloads[size] = ref, ARGV[offset + at + 1]
+      fresh[size], payloads[size] = at, ARGV[offset + at + 1]
+      -- A stand-in, until the job has its place: the id is taken from here on.
       texts[ref], jobs[ref] = 'w0,,0,\\n', nil
     end
   end
   if size == 0 then return end
-  register(run.queue)
   local before = push('RPUSH', run.queue, run.priority or 0, payloads) - size
+  register(run.queue)
   local rest = sub(encode({ state = 'waiting', queue = run.queue, priority = run.priority,
-    keep = run.keep, meta = run.meta, enqueuedAt = now }), 3)
-  for at, ref in ipairs(fresh) do
-    local text = string.format('w%d', before + at) .. rest
-    texts[ref], jobs[ref] = text, nil
-    write(ref, RECORD, text)
+    keep = run.keep, meta = run.meta, enqueuedAt = now }), #'w0' + 1)
+  for number = 1, size do
+    local at, text = fresh[number], string.format('w%d', before + number) .. rest
+    texts[refs[at]], jobs[refs[at]] = text, nil
+    write(stems[at], fields[at], text)
   end
 end
 
@@ -35,10 +38,10 @@ local function admitAll()
   for _, run in ipairs(request.runs) do
     local refs = {}
     for at = 1, run.size do refs[at] = refIn(ARGV[offset + at + 1]) end
-    prefetch(refs)
     if run.plain and not resque then
       admitPlain(run, refs, offset, refuse)
     else
+      prefetch(refs)
       for at, ref in ipairs(refs) do
         refuse(offset + at, rules().admit(run, ref, ARGV[offset + at + 1]))
       end

@@ -2,6 +2,7 @@
 export const batchClaiming = `
 -- Parking gives the worker nothing to do, so one exchange does only so much of it.
 local MOST_PARKED = 1000
+local WAITING = byte(LETTERS.waiting)
 
 local claims = { refs = {}, payloads = {}, runs = {}, size = 0, parked = 0 }
 
@@ -23,8 +24,8 @@ end
 
 -- The record that a job without rules gets as it starts, or false.
 local function startOf(text, list)
-  local job = decode(text)
-  if job.state ~= 'waiting' or job.born or job.unique or job.shared then return false end
+  local job = not isTied(text) and decode(text)
+  if not job or job.unique or job.shared then return false end
   if listOf(job.queue, levelOf(job)) ~= list then return false end
   job.state = 'running'
   markStarted(job)
@@ -33,18 +34,18 @@ end
 
 local function startAll(queue, level, payloads)
   local list, refs, plain, modelRest, record = listOf(queue, level), {}, 0, nil, false
-  for at, payload in ipairs(payloads) do refs[at] = refIn(payload) end
-  prefetch(refs)
-  for at, payload in ipairs(payloads) do
-    local ref = refs[at]
+  for at = 1, #payloads do refs[at] = refIn(payloads[at]) end
+  local stems, fields = prefetch(refs)
+  for at = 1, #payloads do
+    local ref, payload = refs[at], payloads[at]
     local text = ref and jobs[ref] == nil and not resque and texts[ref]
-    -- Jobs that were enqueued together differ only in their place, which comes first.
-    local rest = text and byte(text) == 119 and sub(text, (find(text, ',', 1, true)))
+    -- Waiting jobs that were enqueued together differ only in their place.
+    local rest = text and byte(text) == WAITING and sub(text, (find(text, ',', 1, true)))
     if rest ~= modelRest then modelRest, record = rest, rest and startOf(text, list) end
     if record then
       texts[ref], plain = record, plain + 1
-      write(ref, RECORD, record)
-      write(ref, PAYLOAD, payload)
+      write(stems[at], fields[at], record)
+      write(stems[at], fields[at] .. PAYLOAD, payload)
       claimed(ref, payload, record)
     else
       rules().claim(queue, level, payload)

@@ -3,15 +3,17 @@ export const batchSettling = `
 -- Jobs that were claimed together mostly have the very same record, so one is worked out for all.
 -- Gives false if completing such a job touches anything else.
 local function completionOf(text, batch)
+  if isTied(text) then return false end
   local job = decode(text)
   local isHeld = job.state == 'running' and job.place == batch and job.worker == request.worker
-  if not isHeld or job.born or job.unique or job.watched or job.cancelAsked then return false end
+  if not isHeld or job.unique or job.watched or job.cancelAsked then return false end
   job.state, job.finishedAt, job.error, job.alone = 'completed', now, nil, nil
   return job
 end
 
 local function completeAll(outcome, remark)
   local refs, results = outcome.refs, outcome.results or {}
+  local stems, fields = prefetch(refs)
   local model, modelText, entry, record, done = false, nil, nil, nil, 0
   local function tally()
     if done == 0 then return end
@@ -20,7 +22,8 @@ local function completeAll(outcome, remark)
     total('processed', done)
     done = 0
   end
-  for at, ref in ipairs(refs) do
+  for at = 1, #refs do
+    local ref, stem, field = refs[at], stems[at], fields[at]
     local text = jobs[ref] == nil and not resque and texts[ref]
     local result = results[at] and results[at] > 0 and ARGV[results[at]] or nil
     if text ~= modelText then
@@ -31,8 +34,8 @@ local function completeAll(outcome, remark)
       remark(at, rules().settle(outcome, ref, result))
     elseif model.keep == 0 then
       texts[ref], done = false, done + 1
-      delete(ref, RECORD)
-      delete(ref, PAYLOAD)
+      delete(stem, field)
+      delete(stem, field .. PAYLOAD)
     else
       local latest = ending('completed', model.keep)
       if latest ~= entry then
@@ -40,8 +43,8 @@ local function completeAll(outcome, remark)
         record = encode(model)
       end
       entry.refs[#entry.refs + 1], texts[ref], done = ref, record, done + 1
-      write(ref, RECORD, record)
-      if result then write(ref, RESULT, result) end
+      write(stem, field, record)
+      if result then write(stem, field .. RESULT, result) end
     end
   end
   tally()
@@ -56,7 +59,6 @@ local function settleAll()
   for _, news in ipairs(request.updates) do rules().update(news) end
   for _, outcome in ipairs(request.outcomes) do
     if outcome.kind == 'complete' then
-      prefetch(outcome.refs)
       completeAll(outcome, remark)
     else
       remark(1, rules().settle(outcome, outcome.refs[1]))

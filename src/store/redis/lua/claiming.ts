@@ -17,7 +17,9 @@ local function start(job, payload)
     if job.lock and job.lock.timeout then limitLock(job, job.lock.timeout) end
     if job.unique and job.unique['until'] == 'started' then freeKey(job) end
   end
-  claimed(job.ref, payload, encode(job))
+  -- Nothing changes a job after its claim, so this is also what is saved.
+  job.text = encode(job)
+  claimed(job.ref, payload, job.text)
 end
 
 -- A payload that no record of ours speaks for: another program's, or not a job at all.

@@ -10,7 +10,7 @@ local function levelOf(job) return job.priority or (job.ahead and 0.5) or 0 end
 -- Highest first.
 local function levelsOf(queue)
   local levels, passed = {}, false
-  for _, text in ipairs(call('ZREVRANGE', own .. 'levels:' .. queue, 0, -1)) do
+  for _, text in ipairs(call('ZREVRANGE', own .. 'levels:' .. queue, '0', '-1')) do
     local level = tonumber(text)
     if level < 0 and not passed then levels[#levels + 1], passed = 0, true end
     levels[#levels + 1] = level

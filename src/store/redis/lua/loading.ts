@@ -2,7 +2,12 @@
 export const loading = `
 local touched = {}
 
-local function bucket(ref) return own .. 'job:' .. sub(ref, 1, 8) end
+local function split(ref) return sub(ref, 1, 8), sub(ref, 9) end
+
+local function read(ref, suffix)
+  local stem, field = split(ref)
+  return call('HGET', own .. 'job:' .. stem, field .. suffix)
+end
 
 local function isAnonymous(job) return byte(job.ref) == 126 end
 
@@ -11,7 +16,7 @@ local function storesPayload(job) return job.state ~= 'waiting' or job.shared en
 -- Gives the same table each time, so every part of a step sees what the others did.
 local function load(ref)
   if jobs[ref] ~= nil then return jobs[ref] end
-  if texts[ref] == nil then texts[ref] = call('HGET', bucket(ref), sub(ref, 9)) end
+  if texts[ref] == nil then texts[ref] = read(ref, '') end
   local job = texts[ref] and decode(texts[ref])
   if job then job.ref, job.stored = ref, storesPayload(job) end
   jobs[ref] = job
@@ -31,22 +36,23 @@ local function create(ref, job)
 end
 
 local function drop(job)
+  local stem, field = split(job.ref)
   jobs[job.ref], texts[job.ref] = false, false
-  delete(job.ref, RECORD)
-  delete(job.ref, PAYLOAD)
-  delete(job.ref, RESULT)
+  delete(stem, field)
+  delete(stem, field .. PAYLOAD)
+  delete(stem, field .. RESULT)
 end
 
 local function storedPayload(job)
   if not job.payload and job.stored then
-    job.payload = call('HGET', bucket(job.ref), sub(job.ref, 9) .. PAYLOAD)
+    job.payload = read(job.ref, PAYLOAD)
   end
   return job.payload
 end
 
 local function resultOf(job)
   if job.state ~= 'completed' then return false end
-  return job.result or call('HGET', bucket(job.ref), sub(job.ref, 9) .. RESULT)
+  return job.result or read(job.ref, RESULT)
 end
 
 local function hasExpired(job)
@@ -64,13 +70,14 @@ local function idOf(job) return job.id or job.ref end
 local function save()
   for _, job in ipairs(touched) do
     if jobs[job.ref] == job then
-      write(job.ref, RECORD, encode(job))
+      local stem, field = split(job.ref)
+      write(stem, field, job.text or encode(job))
       if not storesPayload(job) then
-        if job.stored then delete(job.ref, PAYLOAD) end
+        if job.stored then delete(stem, field .. PAYLOAD) end
       elseif not job.stored or job.stored == 'outdated' then
-        write(job.ref, PAYLOAD, job.payload or '')
+        write(stem, field .. PAYLOAD, job.payload or '')
       end
-      if job.result then write(job.ref, RESULT, job.result) end
+      if job.result then write(stem, field .. RESULT, job.result) end
     end
   end
 end

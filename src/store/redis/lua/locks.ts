@@ -49,7 +49,7 @@ local function leaveLock(job)
   end
   repeat
     local before = #holders
-    local entries = call('ZRANGE', line, 0, 1)
+    local entries = call('ZRANGE', line, '0', '1')
     for _, entry in ipairs(entries) do
       local limit, ref = string.match(entry, '^(%S+) (.*)')
       if #holders >= tonumber(limit) then break end

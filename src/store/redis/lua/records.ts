@@ -13,19 +13,15 @@ local STATES = { w = 'waiting', d = 'delayed', b = 'blocked', r = 'running',
   c = 'completed', f = 'failed', x = 'cancelled' }
 local ENDED = { completed = true, failed = true, cancelled = true }
 local NOT_NOTES = { ref = true, state = true, place = true, enqueuedAt = true, keep = true,
-  queue = true, payload = true, result = true, stored = true, touched = true }
+  queue = true, payload = true, result = true, stored = true, touched = true, text = true }
 
 -- Suffixes of a record's field. No ref has a quote in it.
-local RECORD, PAYLOAD, RESULT = '', '"p', '"r'
+local PAYLOAD, RESULT = '"p', '"r'
 
 -- By ref: records as text, and as the tables of 'load', which go before. By hash: pending changes.
 local texts, jobs, writes, deletes = {}, {}, {}, {}
 
-local function refIn(payload)
-  if sub(payload, 1, 7) ~= '{"id":"' then return false end
-  local quote = find(payload, '"', 8, true)
-  return quote and quote > 8 and byte(payload, 8) ~= 126 and sub(payload, 8, quote - 1) or false
-end
+local function refIn(payload) return string.match(payload, '^{"id":"([^"~][^"]*)"') or false end
 
 local function listIn(groups, stem)
   local list = groups[stem]
@@ -36,36 +32,39 @@ local function listIn(groups, stem)
   return list
 end
 
-local function write(ref, suffix, value)
-  local fields = listIn(writes, sub(ref, 1, 8))
-  local size = #fields
-  fields[size + 1], fields[size + 2] = sub(ref, 9) .. suffix, value
+-- A ref is cut into the stem that names its hash, and its field there.
+local function write(stem, field, value)
+  local pending = writes[stem] or listIn(writes, stem)
+  local size = #pending
+  pending[size + 1], pending[size + 2] = field, value
 end
 
-local function delete(ref, suffix)
-  local fields = listIn(deletes, sub(ref, 1, 8))
-  fields[#fields + 1] = sub(ref, 9) .. suffix
+local function delete(stem, field)
+  local pending = deletes[stem] or listIn(deletes, stem)
+  pending[#pending + 1] = field
 end
 
+-- Reads the records of these refs, passing over any that is false, and gives their stems and fields.
 local function prefetch(refs)
-  local from = 1
-  while from <= #refs do
-    local fields, size = {}, 0
-    local stem = refs[from] and sub(refs[from], 1, 8)
-    while size < 256 and refs[from + size] and sub(refs[from + size], 1, 8) == stem do
-      fields[size + 1] = sub(refs[from + size], 9)
-      size = size + 1
-    end
-    if size > 0 then
-      local found = call('HMGET', own .. 'job:' .. stem, unpack(fields))
-      for at = 1, size do
-        local ref = refs[from + at - 1]
-        if texts[ref] == nil then texts[ref] = found[at] end
-      end
-    end
-    from = from + math.max(size, 1)
+  local stems, fields, from = {}, {}, 1
+  for at = 1, #refs do
+    local ref = refs[at]
+    stems[at], fields[at] = ref and sub(ref, 1, 8), ref and sub(ref, 9)
   end
+  for to = 1, #refs do
+    if stems[to + 1] ~= stems[to] or to - from == 999 then
+      local found = stems[to] and call('HMGET', own .. 'job:' .. stems[to], unpack(fields, from, to))
+      for at = from, found and to or 0 do
+        if texts[refs[at]] == nil then texts[refs[at]] = found[at - from + 1] end
+      end
+      from = to + 1
+    end
+  end
+  return stems, fields
 end
+
+-- Without the cost of decoding: true if the job has a lock, a rate, parents or dependents.
+local function isTied(text) return find(text, '"born":', 1, true) end
 
 local function decode(text)
   local _, head, letter, place, enqueuedAt, keep = find(text, '^(%a)([^,]*),(%d*),(%d+),')
