@@ -29,7 +29,8 @@ export function startStandby(
   { link, logger }: JobHost,
   orders: Omit<ThreadOrders, 'url' | 'context'>,
 ): Standby | undefined {
-  const { url } = link.store;
+  // Beside a broker, the leases are in the state store.
+  const { url } = link.context.state ?? link.store;
   if (url === undefined && !orders.dieWhenWedged) return undefined;
   const { namespace, timeout, resque } = link.context;
   const workerData: ThreadOrders = { ...orders, url, context: { namespace, timeout, resque } };
