@@ -4,7 +4,7 @@ import type { StoreLink } from '../store/link.js';
 import type { ListName } from './shapes.js';
 
 /** After so long, a search answers with what it has and a cursor to go on from. */
-const PATIENCE = 100;
+const PATIENCE = 60;
 const STRIDE = 250;
 
 /** A page that is as full as time allows, where a store's own may be short or empty. */

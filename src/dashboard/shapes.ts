@@ -1,4 +1,5 @@
 /** What the server sends to its page. Moments are epoch milliseconds on the store's clock. */
+import type { LockRecord, QueueCounts } from '../store/contract/inspection.js';
 import type { JobError, JobState } from '../store/contract/job.js';
 
 export type { JobState };
@@ -9,14 +10,7 @@ export type ListName = JobState | 'retries';
 /** Stored JSON, never decoded: the page needs no mappers, and large integers stay whole. */
 export type Shown = { text: string; omitted: number } | { sealed: true };
 
-export interface QueueView {
-  name: string;
-  paused: boolean;
-  waiting: number;
-  delayed: number;
-  blocked: number;
-  running: number;
-  oldestAt?: number;
+export interface QueueView extends QueueCounts {
   /** Live workers that would take from it. Absent if the store cannot tell. */
   workers?: number;
 }
@@ -109,13 +103,9 @@ export interface WorkerView {
   jobs: JobRow[];
 }
 
-export interface LockView {
-  key: string;
+export interface LockView extends LockRecord {
   /** A holder's, which say what the key's hash does not. */
   args?: Shown;
-  holders: { id: string; running: boolean }[];
-  waiting: number;
-  next: string[];
 }
 
 export interface ScheduleView {
