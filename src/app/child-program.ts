@@ -31,8 +31,6 @@ async function exit(): Promise<void> {
   process.exit();
 }
 
-// Without a handler, Node would open its inspector.
-process.on('SIGUSR1', () => {});
 process.title = 'backshift: child starting';
 dieWithParent(Number(process.argv[2]));
 process.on('message', (message: ToChild) => {

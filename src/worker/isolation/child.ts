@@ -12,6 +12,10 @@ import { packError, unpackError } from './packed-error.js';
 /** How long a job may take to heed its signal, or an idle child to exit, before it is killed. */
 const LAST_WORDS = 1000;
 
+const INHERITED = /^--(max|stack|no-|enable|exper)/;
+/** Without a handler, USR1 would open Node's inspector. This one is there before the program loads. */
+const NO_INSPECTOR = "--import=data:text/javascript,process.on('SIGUSR1',()=>{})";
+
 /** The worker's handle on one child process, which runs one job at a time. */
 export class Child {
   readonly ready: Promise<void>;
@@ -33,7 +37,7 @@ export class Child {
       // In a group of its own, Ctrl-C reaches the worker alone, and a kill reaches what the job began.
       detached: process.platform !== 'win32',
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
-      execArgv: process.execArgv.filter((flag) => /^--(max|stack|no-|enable|exper)/.test(flag)),
+      execArgv: [NO_INSPECTOR, ...process.execArgv.filter((flag) => INHERITED.test(flag))],
     });
     const die = (error: Error): void => {
       this.alive = false;
