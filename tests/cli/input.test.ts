@@ -76,7 +76,7 @@ describe('the reader of job files', () => {
   test('tells one array from lines of arrays', async () => {
     expect(await texts('[1,2]\n')).toEqual(['1', '2']);
     expect(await texts('[1,2]\n[3]')).toEqual(['[1,2]', '[3]']);
-    expect(await texts('[1,2]\n', { name: 'a.jsonl' })).toEqual(['[1,2]']);
+    await expect(texts('[1,2]\n', { name: 'a.jsonl' })).rejects.toThrow('Add --format');
     expect(await texts('[1,\n2]\n', { name: 'a.jsonl' })).toEqual(['1', '2']);
     expect(await texts('[1,2]\n', { format: 'lines' })).toEqual(['[1,2]']);
   });

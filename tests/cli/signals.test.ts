@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe } from 'vitest';
+import { describe, vi } from 'vitest';
+import { obeySignals } from '../../src/worker/signals.js';
 import { until } from '../support/wait.js';
 import { cliOn, MODULE, titleOf, workersOf } from './harness.js';
 
@@ -85,4 +86,18 @@ describe.concurrent.for([
     program.signal('SIGTERM');
     expect(await program.exited).toBe(0);
   });
+});
+
+test("npm's echo of one Ctrl-C is no second one", ({ expect }) => {
+  const stop = vi.fn();
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const ignoreSignals = obeySignals({ stop });
+  const interrupt = process.listeners('SIGINT').at(-1);
+  for (const pause of [5, 500, 0]) {
+    interrupt();
+    vi.advanceTimersByTime(pause);
+  }
+  ignoreSignals();
+  vi.useRealTimers();
+  expect(stop.mock.calls).toEqual([[undefined], [{ grace: 0 }]]);
 });

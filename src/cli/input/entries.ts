@@ -49,7 +49,11 @@ export async function formatOf(source: Source, longest: number): Promise<Format>
   }
   if (firstLine === undefined) return 'lines';
   if (splitter.closedOn !== firstLine) return 'array';
-  return followed || /\.(jsonl|ndjson)$/i.test(source.name) ? 'lines' : 'array';
+  if (followed) return 'lines';
+  if (!/\.(jsonl|ndjson)$/i.test(source.name)) return 'array';
+  const doubt =
+    'This array may be one job, or a list of jobs. Add --format lines or --format array.';
+  throw badLine(source, firstLine, doubt);
 }
 
 export function badLine(source: Source, line: number, trouble: string): BackshiftError {
