@@ -13,6 +13,14 @@ export function summarize({ jobs, faults, all }) {
   const inDoubt = jobs.filter(({ ack }) => !ack);
   const attempts = attemptsOf(jobs);
   const deaths = new Map(faults.filter(({ kind }) => kind === 'kill').map((f) => [f.victim, f]));
+  const cutOff = attempts.flatMap(({ runs }) =>
+    runs
+      .filter(({ by, how }) => how === undefined && deaths.has(by))
+      .map(({ id, by }) => ({ id, runs, diedAt: deaths.get(by).from })),
+  );
+  const recoveries = new Map(
+    groupBy(all('recovered'), ({ id }) => id).map((group) => [group[0].id, group]),
+  );
   return {
     added: added.length,
     kinds: tally(added, ({ kind }) => kind),
@@ -23,19 +31,18 @@ export function summarize({ jobs, faults, all }) {
     runs: all('start').length,
     repeats: all('start').length - attempts.length,
     overlaps: [...overlappingRuns(jobs)].length,
-    afterKill: attempts.flatMap(({ runs }) =>
-      runs.slice(1).flatMap((again, index) => {
-        const wait = again.at - deaths.get(runs[index].by)?.from;
-        return wait > 0 ? wait : [];
-      }),
-    ),
+    untilRequeued: cutOff.flatMap(({ id, diedAt }) => waitFor(recoveries.get(id), diedAt)),
+    untilRerun: cutOff.flatMap(({ runs, diedAt }) => waitFor(runs, diedAt)),
     afterRestart: faults
       .filter(({ kind }) => kind === 'restart')
-      .flatMap(({ to }) => {
-        const next = all('start').find(({ at }) => at > to);
-        return next ? next.at - to : [];
-      }),
+      .flatMap(({ to }) => waitFor(all('start'), to)),
   };
+}
+
+/** The time to the first of `entries` after `since`, as a list of one or none. */
+function waitFor(entries, since) {
+  const next = entries?.find(({ at }) => at > since);
+  return next ? [next.at - since] : [];
 }
 
 export function printReport(summary, results) {
@@ -51,7 +58,8 @@ export function printReport(summary, results) {
       `${count(repeats)} in ${count(runs)} runs (${((100 * repeats) / runs).toFixed(2)}%)`,
     ],
     ['overlaps', count(overlaps)],
-    ['recovery', `from a kill to its job's next start: ${spread(summary.afterKill)}`],
+    ['recovery', `from a kill until its jobs are queued again: ${spread(summary.untilRequeued)}`],
+    ['', `until they run again: ${spread(summary.untilRerun)}`],
     ['', `from a server's return to the next start: ${spread(summary.afterRestart)}`],
     ['', `with a lease of ${seconds(LEASE)}, and other faults under way`],
   ];
