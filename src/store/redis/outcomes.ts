@@ -1,6 +1,6 @@
 import type { Exchange, Outcome } from '../contract/index.js';
-import { withArgs } from './dialect/foreign-payload.js';
-import { type Contents, readPayload } from './payload.js';
+import { type Contents, withArgs } from './dialect/foreign-payload.js';
+import { readPayload } from './payload.js';
 import { type Runner, toJson } from './runner.js';
 import { jobScript } from './script.js';
 

@@ -1,18 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import type { NewJob, ResqueDialect } from '../contract/index.js';
-import { readForeign } from './dialect/foreign-payload.js';
-
-/** What a payload says. */
-export interface Contents {
-  id: string;
-  name: string;
-  args: string;
-  enqueuedAt?: number;
-  unreadable?: string;
-  /** It cannot stand inside other JSON, and must be shown as text or as bytes. */
-  opaque?: 'text' | 'bytes';
-}
+import { type Contents, readForeign } from './dialect/foreign-payload.js';
 
 /** PHP needs an element. The space tells it from an argument that is null. */
 const NONE_FOR_PHP = '[ null]';

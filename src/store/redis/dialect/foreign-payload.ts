@@ -1,5 +1,15 @@
-import type { Contents } from '../payload.js';
 import { depthOf, memberOf, type Part, partsOf } from './json-text.js';
+
+/** What a payload says. */
+export interface Contents {
+  id: string;
+  name: string;
+  args: string;
+  enqueuedAt?: number;
+  unreadable?: string;
+  /** It cannot stand inside other JSON, and must be shown as text or as bytes. */
+  opaque?: 'text' | 'bytes';
+}
 
 const WRAPPERS = [
   'ActiveJob::QueueAdapters::ResqueAdapter::JobWrapper',
@@ -25,10 +35,7 @@ export function parse(text: string): unknown {
 }
 
 /** Reads what another program pushed. `fallbackId` is for a payload that has no id. */
-export function readForeign(
-  text: string,
-  fallbackId: string,
-): Omit<Contents, 'opaque'> & { opaque?: 'text' } {
+export function readForeign(text: string, fallbackId: string): Contents {
   const payload = parse(text);
   const refuse = (unreadable: string) => {
     const name = isMap(payload) && typeof payload.class === 'string' ? payload.class : '';
