@@ -92,6 +92,13 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
     expect(idsOf(await (await rig.worker(limited)).claim())).toEqual(['a']);
   });
 
+  test('text cannot end its own quotes', async (rig, expect) => {
+    const { values } = await rig.connect();
+    const texts = ["'$", "'$q", "'$q$", "$q$'; SELECT 1; --", '\\$$', "'$q$$qq$$qqqq", "q$'$"];
+    for (const text of texts) await values.set(text, text, 60_000);
+    expect(await values.get(texts)).toEqual(texts);
+  });
+
   test('diagnose names what is not safe', async (rig, expect) => {
     const findings = await findingsOf(await rig.connect());
     expect(findings).toMatchObject({

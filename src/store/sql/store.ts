@@ -54,13 +54,8 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
   }
 
   return {
-    // A second lane lets the server work on one exchange while the worker handles another.
-    capabilities: {
-      state: true,
-      browse: true,
-      transactions: true,
-      lanes: dialect.concurrent ? 2 : 1,
-    },
+    // Much of an exchange's cost is the same at any size, so two half batches are slower than one.
+    capabilities: { state: true, browse: true, transactions: true, lanes: 1 },
     jobs: {
       add: (jobs, tx) =>
         tx === undefined

@@ -3,7 +3,7 @@
 export type Value = string | number | null;
 export type Row = Record<string, Value>;
 
-/** A list stands where `IN` expects one, and may be empty. */
+/** A list follows the word `IN`, and may be empty. */
 type Part = Value | Sql | readonly Value[];
 
 export class Sql {
@@ -16,12 +16,14 @@ export class Sql {
     this.parts = parts;
   }
 
+  /** `list` gives the words for a list, and for the `IN` before it. */
   render(value: (value: Value) => string, list: (values: readonly Value[]) => string): string {
     let text = this.words[0] as string;
     for (let index = 0; index < this.parts.length; index++) {
       const part = this.parts[index] as Part;
       if (part instanceof Sql) text += part.render(value, list);
-      else text += typeof part === 'object' && part !== null ? list(part) : value(part);
+      else if (typeof part !== 'object' || part === null) text += value(part);
+      else text = text.slice(0, -'IN '.length) + list(part);
       text += this.words[index + 1];
     }
     return text;

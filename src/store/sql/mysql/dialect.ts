@@ -57,6 +57,7 @@ export const wording: Wording = {
     if (HARMLESS.test(value)) return `'${value}'`;
     return `FROM_BASE64('${Buffer.from(toStored(value)).toString('base64')}')`;
   },
+  amongNumbers: (numbers) => `IN (${numbers.join()})`,
   insert(statement) {
     const { table, columns, rows } = statement;
     const tuples = rows.map((row) => `(${row.map((value) => literal(wording, value)).join()})`);

@@ -14,6 +14,8 @@ import type { Abandonable } from './server.js';
  */
 export interface Wording {
   text(value: string): string;
+  /** Stands for `IN` and a list of whole numbers. */
+  amongNumbers(numbers: readonly number[]): string;
   insert(statement: Insert): string;
   /** An expression that has the nth of `values` in the row that has the nth of `seqs`. */
   pick(seqs: number[], values: string[]): string;
@@ -68,7 +70,11 @@ export async function sendInTrips(
 function spell(wording: Wording, statement: Statement): string[] {
   if (statement.kind === 'sql') {
     const one = (value: Value): string => literal(wording, value);
-    return [statement.render(one, (list) => `(${list.map(one).join() || 'NULL'})`)];
+    const among = (list: readonly Value[]): string =>
+      list.length > 0 && list.every(Number.isSafeInteger)
+        ? wording.amongNumbers(list as number[])
+        : `IN (${list.map(one).join() || 'NULL'})`;
+    return [statement.render(one, among)];
   }
   return cuts(statement.rows).map(([from, to]) => {
     const rows = statement.rows.slice(from, to);
@@ -99,5 +105,5 @@ function patch(wording: Wording, { table, columns, seqs, rows }: Patch): string 
     const constant = isConstant(rows, column);
     return `${name} = ${constant ? spelt(rows[0] as Value[]) : wording.pick(seqs, rows.map(spelt))}`;
   });
-  return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq IN (${seqs.join()})`;
+  return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq ${wording.amongNumbers(seqs)}`;
 }

@@ -26,7 +26,7 @@ interface Driven {
 }
 
 const NO_ROWS: Row[] = [];
-const LIST = '(SELECT value FROM json_each(?))';
+const IN_LIST = 'IN (SELECT value FROM json_each(?))';
 
 const bindable = (value: Value): Value => (typeof value === 'string' ? toStored(value) : value);
 
@@ -67,7 +67,7 @@ export class Session {
         },
         (list) => {
           values.push(JSON.stringify(typeof list[0] === 'number' ? list : list.map(bindable)));
-          return LIST;
+          return IN_LIST;
         },
       );
       if (text.startsWith('SELECT')) return this.#prepare(text).all(...values);
@@ -87,7 +87,7 @@ export class Session {
   #patch({ table, columns, rows, seqs }: Patch): void {
     const update = `UPDATE ${table} SET ${columns.join(' = ?, ')} = ? WHERE seq`;
     if (rows.length > 1 && columns.every((_name, column) => isConstant(rows, column))) {
-      const all = this.#prepare(`${update} IN ${LIST}`);
+      const all = this.#prepare(`${update} ${IN_LIST}`);
       all.run(...(rows[0] as Value[]).map(bindable), JSON.stringify(seqs));
       return;
     }
