@@ -207,7 +207,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     void this.interruptAll(leaseLost, 'hand-back');
     this.host.logger.warn(
       { worker: this.worker.id },
-      'This worker was silent for longer than its lease, so others have taken over its jobs.',
+      'This worker lost its lease, so its jobs are back in their queues. It joins again.',
     );
     this.#done.resolve();
   }
