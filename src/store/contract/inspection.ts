@@ -9,6 +9,18 @@ export interface JobFilter {
   error?: string;
 }
 
+type Filtered = Pick<JobRecord, 'id' | 'name' | 'queue' | 'error'>;
+
+/** For a store that filters in JavaScript. */
+export function matcher({ queue, name, ids, error }: JobFilter): (job: Filtered) => boolean {
+  const wanted = ids && new Set(ids);
+  return (job) =>
+    (queue === undefined || job.queue === queue) &&
+    (name === undefined || job.name === name) &&
+    (error === undefined || job.error?.name === error) &&
+    (wanted === undefined || wanted.has(job.id));
+}
+
 export interface PageRequest {
   limit: number;
   cursor?: string;

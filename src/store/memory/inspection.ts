@@ -5,6 +5,7 @@ import {
   type JobFilter,
   type JobRecord,
   type JobState,
+  matcher,
 } from '../contract/index.js';
 import { type Entry, recordOf } from './entry.js';
 import type { Rank } from './ordered.js';
@@ -110,15 +111,6 @@ function revive(space: Space, job: Entry): void {
     if (parent && parent.born < job.born) attach(link, parent);
   }
   space.begin(job);
-}
-
-function matcher({ queue, name, ids, error }: JobFilter): (job: Entry) => boolean {
-  const wanted = ids && new Set(ids);
-  return (job) =>
-    (queue === undefined || job.queue === queue) &&
-    (name === undefined || job.name === name) &&
-    (error === undefined || job.error?.name === error) &&
-    (wanted === undefined || wanted.has(job.id));
 }
 
 function rankAt(cursor: string | undefined): Rank | undefined {

@@ -1,9 +1,9 @@
-import type { JobFilter, JobRecord } from '../contract/index.js';
+import { type JobFilter, type JobRecord, matcher } from '../contract/index.js';
 import { browsing } from './lua/browsing.js';
 import { type Row, type Rows, readRows, recordOf } from './rows.js';
 import type { Runner } from './runner.js';
 import { jobScript } from './script.js';
-import { itemOf, type Line, linesOf, matcher, readById, readIndexed, WINDOW } from './windows.js';
+import { itemOf, type Line, linesOf, readById, readIndexed, WINDOW } from './windows.js';
 
 type Matcher = (job: JobRecord) => boolean;
 type Action = 'remove' | 'retry' | 'runNow';

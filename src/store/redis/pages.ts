@@ -1,18 +1,17 @@
 import { invalid } from '../../base/options.js';
-import type { JobFilter, JobPage, JobRecord, JobState, PageRequest } from '../contract/index.js';
+import {
+  type JobFilter,
+  type JobPage,
+  type JobRecord,
+  type JobState,
+  matcher,
+  type PageRequest,
+} from '../contract/index.js';
 import { browsing } from './lua/browsing.js';
 import { type Row, type Rows, readRows, recordOf } from './rows.js';
 import type { Runner } from './runner.js';
 import { jobScript } from './script.js';
-import {
-  compareLines,
-  itemOf,
-  linesOf,
-  matcher,
-  readById,
-  readIndexed,
-  WINDOW,
-} from './windows.js';
+import { compareLines, itemOf, linesOf, readById, readIndexed, WINDOW } from './windows.js';
 import { workersOf } from './workers.js';
 
 /** A page gives up looking for matches after so many jobs, and leaves the rest to the next. */

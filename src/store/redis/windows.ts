@@ -1,4 +1,4 @@
-import type { JobFilter, JobRecord, JobState } from '../contract/index.js';
+import type { JobRecord, JobState } from '../contract/index.js';
 import { readFailure } from './dialect/failure-entry.js';
 import { refOf } from './payload.js';
 import { type Row, type Rows, readRows, recordOf } from './rows.js';
@@ -122,13 +122,4 @@ export function itemOf(row: Row, line?: Pick<Line, 'queue' | 'level'>): Item {
   if (!line) return readFailure(row.payload);
   const where = { state: 'waiting' as const, queue: line.queue, priority: Math.trunc(line.level) };
   return { record: recordOf(row, where) };
-}
-
-export function matcher({ queue, name, ids, error }: JobFilter): (job: JobRecord) => boolean {
-  const wanted = ids && new Set(ids);
-  return (job) =>
-    (queue === undefined || job.queue === queue) &&
-    (name === undefined || job.name === name) &&
-    (error === undefined || job.error?.name === error) &&
-    (wanted === undefined || wanted.has(job.id));
 }
