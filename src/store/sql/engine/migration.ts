@@ -1,7 +1,7 @@
 import { StoreError } from '../../../base/errors.js';
 import { FORMAT_VERSION } from '../../contract/index.js';
 import type { Attempt, Dialect } from './dialect.js';
-import { prefixOf, schemaOf, type Tables, tablesOf } from './schema.js';
+import { type ColumnType, GUARDS, prefixOf, type Table, type Tables, tablesOf } from './schema.js';
 import { raw, type Steps, sql } from './statement.js';
 
 export interface Migration {
@@ -44,4 +44,26 @@ function* isCurrent(dialect: Dialect, tables: Tables): Steps<boolean> {
       ? `The tables hold format ${format}, and this release reads format ${FORMAT_VERSION}. Upgrade backshift.`
       : `The table ${tables.meta.name} exists, but Backshift did not make it. Choose another namespace.`,
   );
+}
+
+/** Safe to run twice. The format is written last, so that its presence means that all is there. */
+export function schemaOf(dialect: Dialect, tables: Tables): string[] {
+  const guards = Array.from({ length: GUARDS }, (_, seq) => `(${seq})`).join(', ');
+  const facts = `('place', 0), ('format', ${FORMAT_VERSION})`;
+  return [
+    ...Object.values(tables).flatMap((table) =>
+      dialect.createTable(table, columns(dialect, table)),
+    ),
+    `INSERT INTO ${tables.guards.name} (seq) VALUES ${guards} ${dialect.unlessTaken('seq')}`,
+    `INSERT INTO ${tables.meta.name} (name, amount) VALUES ${facts} ${dialect.unlessTaken('name')}`,
+  ];
+}
+
+function columns(dialect: Dialect, { layout }: Table): string[] {
+  const lines = Object.entries(layout.columns).map(([name, spec]) => {
+    const [type, initial] = spec.replace('?', '').split('=') as [ColumnType, string?];
+    const required = spec.endsWith('?') || type === 'serial' ? '' : ' NOT NULL';
+    return `${name} ${dialect.types[type]}${required}${initial ? ` DEFAULT ${initial}` : ''}`;
+  });
+  return layout.key ? [...lines, `PRIMARY KEY (${layout.key.join(', ')})`] : lines;
 }

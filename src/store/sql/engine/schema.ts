@@ -1,6 +1,4 @@
 import { createHash } from 'node:crypto';
-import { FORMAT_VERSION } from '../../contract/index.js';
-import type { Dialect } from './dialect.js';
 import { Sql } from './statement.js';
 import { toStored } from './text.js';
 
@@ -205,26 +203,4 @@ export function tablesOf(namespace: string): Tables {
     return [name, new Table(`${prefix}_${name}`, layout)];
   });
   return Object.fromEntries(tables) as Tables;
-}
-
-/** Safe to run twice. The format is written last, so that its presence means that all is there. */
-export function schemaOf(dialect: Dialect, tables: Tables): string[] {
-  const guards = Array.from({ length: GUARDS }, (_, seq) => `(${seq})`).join(', ');
-  const facts = `('place', 0), ('format', ${FORMAT_VERSION})`;
-  return [
-    ...Object.values(tables).flatMap((table) =>
-      dialect.createTable(table, columns(dialect, table)),
-    ),
-    `INSERT INTO ${tables.guards.name} (seq) VALUES ${guards} ${dialect.unlessTaken('seq')}`,
-    `INSERT INTO ${tables.meta.name} (name, amount) VALUES ${facts} ${dialect.unlessTaken('name')}`,
-  ];
-}
-
-function columns(dialect: Dialect, { layout }: Table): string[] {
-  const lines = Object.entries(layout.columns).map(([name, spec]) => {
-    const [type, initial] = spec.replace('?', '').split('=') as [ColumnType, string?];
-    const required = spec.endsWith('?') || type === 'serial' ? '' : ' NOT NULL';
-    return `${name} ${dialect.types[type]}${required}${initial ? ` DEFAULT ${initial}` : ''}`;
-  });
-  return layout.key ? [...lines, `PRIMARY KEY (${layout.key.join(', ')})`] : lines;
 }
