@@ -31,7 +31,7 @@ export async function inflict({ victim, faults }, record) {
   const began = now();
   for (const { kind, role, effects, millis, due, strike, mend } of faults) {
     await sleep(Math.max(0, began + due - now()));
-    if (kind === 'kill' && role === 'worker') await whenBusy(victim);
+    if (role === 'worker' && effects.length > 0) await whenBusy(victim);
     // A producer may have finished.
     if (victim.isAlive === false) return;
     const fault = { kind, role, effects, victim: victim.name ?? role, from: now() };
