@@ -1,3 +1,4 @@
+import { ConfigError } from '../base/errors.js';
 import { checkKeys, invalid, toInteger } from '../base/options.js';
 import type { JobHost } from '../jobs/host.js';
 import { type JobStatus, statusOf } from '../jobs/status.js';
@@ -86,6 +87,9 @@ abstract class Collection {
     this.host.link.callInSteps((store) => store.inspection.remove(this.#state, filter));
 
   #narrow({ id, name, queue }: Filter): JobFilter {
+    if (queue !== undefined && this.#scope.queue !== undefined) {
+      throw new ConfigError('This list is of one queue already. Leave `queue` out of the filter.');
+    }
     return {
       ids: id === undefined ? undefined : [toText(id, 'id') as string],
       name: toText(name, 'name'),

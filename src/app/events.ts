@@ -42,7 +42,7 @@ export class Events extends Dispatcher {
     if (typeof event !== 'object' || event === null) throw invalid('An event', 'an object', event);
     if (this.#host.payloads.codec.isMapped(event)) return { event };
     const name = event.constructor?.name;
-    if (name && name !== 'Object' && Object.keys(event).length === 0) return { class: name };
+    if (name && name !== 'Object' && isFieldless(event)) return { class: name };
     const message = `The event ${name ?? ''} has no mapper. Add one to the app's \`mappers\`.`;
     throw new ValueError('UNSTORABLE_VALUE', 'event', message);
   }
@@ -63,8 +63,23 @@ export function toMapper(given: Mapper | Fieldless): Mapper {
   if (typeof given !== 'function') return given;
   return {
     type: given.name,
-    is: (value) => value?.constructor === given && Object.keys(value as object).length === 0,
+    is: (value) => value?.constructor === given && isFieldless(value as object),
     toJSON: () => null,
     fromJSON: () => new given(),
   };
+}
+
+/** Private fields cannot be seen, but a parameter or a getter gives them away. */
+function isFieldless(event: object): boolean {
+  if (Object.keys(event).length > 0) return false;
+  let prototype = Object.getPrototypeOf(event);
+  for (
+    ;
+    prototype && prototype !== Object.prototype;
+    prototype = Object.getPrototypeOf(prototype)
+  ) {
+    const members = Object.values(Object.getOwnPropertyDescriptors(prototype));
+    if (prototype.constructor.length > 0 || members.some(({ get }) => get)) return false;
+  }
+  return true;
 }

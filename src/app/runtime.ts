@@ -91,7 +91,8 @@ export class Runtime implements WorkerHost {
     this.#heedInline(store);
     this.companions.push((worker) => new Tail(this.values, worker));
     logTrouble(this.events, this.logger);
-    if (options.logger) logProgress(this.events, this.logger, false);
+    if (options.logger && options.logger.isLevelEnabled?.('info') !== false)
+      logProgress(this.events, this.logger, false);
     // Made now if it has options, so that wrong ones are refused where they are written.
     if (options.cache !== undefined) void this.cache;
   }
@@ -156,8 +157,8 @@ export class Runtime implements WorkerHost {
   }
 
   close(): Promise<void> {
-    this.#closing ??= this.#close();
-    return this.#closing;
+    this.#closing ??= Promise.resolve().then(() => this.#close());
+    return this.emitter.isInListener ? Promise.resolve() : this.#closing;
   }
 
   #heedInline({ label }: Store): void {

@@ -11,9 +11,11 @@ export interface Logger {
   info: LogMethod;
   warn: LogMethod;
   error: LogMethod;
+  /** If `info` is off when the app is made, completed jobs cost no log call. */
+  isLevelEnabled?(level: string): boolean;
 }
 
-export type LogLevel = keyof Logger;
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 type Fields = Record<string, unknown>;
 
 const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'error'];

@@ -1,4 +1,5 @@
 import { ConfigError } from './errors.js';
+import { redactUrl } from './redact.js';
 
 /** Refuses anything but an object with known keys. `what` names it, as in "the options of createApp". */
 export function checkKeys(options: unknown, known: readonly string[], what: string): void {
@@ -40,7 +41,8 @@ function editDistance(from: string, to: string): number {
 /** A short form of a wrong value, for a message. It never shows what an object holds. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {
-    return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
+    const text = value.includes('://') ? redactUrl(value) : value;
+    return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
   }
   if (typeof value === 'function') return 'a function';
   if (Array.isArray(value)) return 'a list';

@@ -7,6 +7,12 @@ type Vetoable = 'beforeEnqueue' | 'beforePerform';
 /** The core's side of life-cycle events. Ask `has` first, so that an unheard event costs nothing. */
 export class Emitter {
   readonly listeners = new Listeners();
+  #calling = 0;
+
+  /** True while a listener runs, up to its first `await`. What waits for it, it must not wait for. */
+  get isInListener(): boolean {
+    return this.#calling > 0;
+  }
 
   has(name: LifeCycleName): boolean {
     return this.listeners.has(name);
@@ -16,7 +22,7 @@ export class Emitter {
   async emit<Name extends LifeCycleName>(name: Name, event: LifeCycleEvents[Name]): Promise<void> {
     for (const listener of this.listeners.of(name)) {
       try {
-        await listener(event);
+        await this.#call(listener, event);
       } catch (cause) {
         const { job, worker } = event as Partial<Trouble>;
         // An error listener that throws has nobody left to tell.
@@ -60,10 +66,19 @@ export class Emitter {
   ): Promise<void> {
     for (const callback of callbacks) {
       try {
-        await callback(...args);
+        await this.#call(callback, ...args);
       } catch (cause) {
         this.report(cause, where);
       }
+    }
+  }
+
+  #call<Args extends unknown[]>(listener: (...args: Args) => unknown, ...args: Args): unknown {
+    this.#calling++;
+    try {
+      return listener(...args);
+    } finally {
+      this.#calling--;
     }
   }
 }

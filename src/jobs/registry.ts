@@ -14,6 +14,8 @@ export class Registry {
   constructor(context: TypeContext, payloads: Payloads) {
     this.#context = context;
     this.#payloads = payloads;
+    // So that a wrong default is not blamed on the first job to be defined.
+    toJobType('defaults', {}, context);
   }
 
   define(name: string, definition: JobDefinition | JobClass): JobType {

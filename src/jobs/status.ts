@@ -26,7 +26,7 @@ export function statusOf<Result>(record: JobRecord, payloads: Payloads): JobStat
     queue: record.queue,
     state: record.state,
     attempt: record.attempt,
-    progress: payloads.codec.decode(record.progress, 'progress'),
+    progress: progressOf(record, payloads),
     result: payloads.decodeResult(record.result) as Result | undefined,
     error: record.error,
     worker: record.worker,
@@ -40,4 +40,13 @@ export function statusOf<Result>(record: JobRecord, payloads: Payloads): JobStat
 
 function toDate(epoch: number | undefined): Date | undefined {
   return epoch === undefined ? undefined : new Date(epoch);
+}
+
+/** Progress that this app has no mapper for must not hide the rest of the status. */
+function progressOf(record: JobRecord, payloads: Payloads): unknown {
+  try {
+    return payloads.codec.decode(record.progress, 'progress');
+  } catch {
+    return undefined;
+  }
 }

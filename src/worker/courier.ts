@@ -1,8 +1,9 @@
 import { type Deferred, deferred } from '../base/deferred.js';
+import { StoreError } from '../base/errors.js';
 import { sleep } from '../base/timer.js';
 import type { Exchange, Exchanged, Update } from '../store/contract/index.js';
 import type { StoreLink } from '../store/link.js';
-import type { Ending } from './ending.js';
+import { type Ending, failure } from './ending.js';
 import type { Outage } from './outage.js';
 import type { Run } from './run.js';
 import type { Uplink } from './running-job.js';
@@ -19,6 +20,9 @@ export interface Delivery {
   max: number;
   reply: Exchanged;
 }
+
+/** An outcome above this travels alone, so a store that refuses its size refuses no other. */
+const LARGE = 1 << 19;
 
 const GIVEN_UP: Exchanged = { claims: [], remarks: [], evicted: true };
 
@@ -76,7 +80,7 @@ export class Courier implements Uplink {
   /** Sends all that is gathered, and claims up to `max`. Call it only if `canSend`. */
   async send(queues: string[], max: number): Promise<Delivery> {
     const lane = this.#lanes.find((one) => !one.busy) as Lane;
-    const runs = this.#runs;
+    const runs = this.#takeRuns();
     const updated = this.#receipt;
     const request: Exchange = {
       worker: this.#worker,
@@ -87,12 +91,11 @@ export class Courier implements Uplink {
       queues,
       max,
     };
-    this.#runs = [];
     this.#receipt = undefined;
     if (updated) this.#updates.clear();
     this.#updating = updated !== undefined;
     lane.busy = true;
-    const reply = await this.#insist(request);
+    const reply = await this.#insist(request, runs);
     lane.busy = false;
     if (updated) this.#updating = false;
     updated?.resolve();
@@ -104,8 +107,17 @@ export class Courier implements Uplink {
     this.#receipt?.resolve();
   }
 
+  #takeRuns(): Run[] {
+    let size = 0;
+    const end = this.#runs.findIndex((run) => {
+      size += sizeOf(run);
+      return size > LARGE;
+    });
+    return this.#runs.splice(0, end === -1 ? this.#runs.length : Math.max(1, end));
+  }
+
   /** The store may have acted on a request whose reply was lost, so the very same one goes again. */
-  async #insist(request: Exchange): Promise<Exchanged> {
+  async #insist(request: Exchange, [first]: Run[]): Promise<Exchanged> {
     const { signal } = this.#givenUp;
     for (let failures = 0; !signal.aborted; failures++) {
       try {
@@ -114,9 +126,20 @@ export class Courier implements Uplink {
         return reply;
       } catch (error) {
         if (signal.aborted || this.#link.closed) break;
+        const isRefused = error instanceof StoreError && error.code === 'STORE_FULL';
+        if (isRefused && failures === 0 && first && sizeOf(first) > LARGE) {
+          first.ending = failure(first.claim, error);
+          request.outcomes = [first.ending.outcome];
+        }
         await sleep(this.#outage.failed(error, failures), signal);
       }
     }
     return GIVEN_UP;
   }
+}
+
+function sizeOf({ ending }: Run): number {
+  const { outcome } = ending as Ending;
+  if (outcome.kind === 'complete') return outcome.result?.length ?? 0;
+  return outcome.kind === 'retry' ? (outcome.args?.length ?? 0) : 0;
 }

@@ -29,6 +29,7 @@ export class Heartbeat {
   #standby: Standby | undefined;
   #cancelTick: (() => void) | undefined;
   #cancelWatch: (() => void) | undefined;
+  #cancelRetry: (() => void) | undefined;
   #mayBlockFor = 0;
   #stopped = false;
 
@@ -82,7 +83,9 @@ export class Heartbeat {
       this.#owner.pulse(pulse);
     } catch (error) {
       this.vitals.lostTouch();
-      if (!this.#stopped) this.#outage.failed(error);
+      if (this.#stopped) return;
+      this.#cancelRetry?.();
+      this.#cancelRetry = after(this.#outage.failed(error, 3), () => void this.beat());
     }
   }
 
@@ -90,6 +93,7 @@ export class Heartbeat {
     this.#stopped = true;
     this.#cancelTick?.();
     this.#cancelWatch?.();
+    this.#cancelRetry?.();
     await this.#standby?.dismiss();
   }
 

@@ -1,3 +1,5 @@
+import { TimeoutError } from '../base/errors.js';
+import { within } from '../base/timer.js';
 import { describeError } from '../jobs/errors.js';
 import { fingerprint } from '../jobs/fingerprint.js';
 import type { JobHost } from '../jobs/host.js';
@@ -18,6 +20,9 @@ interface Failed {
 }
 
 const FAILURES_NOTED = 10;
+/** The job keeps its slot and its lock until `retry.when` has answered. */
+const LONGEST_VERDICT = 10_000;
+const noVerdict = (): Error => new TimeoutError('retry.when gave no answer within 10s.');
 
 /** Decides whether a failed attempt is the job's last. Never rejects. */
 export async function judgeFailure(attempt: Failed, error: Error): Promise<Ending> {
@@ -39,7 +44,7 @@ async function planRetry(
   error: Error,
 ): Promise<Retry | undefined> {
   const { host, type, claim, job } = attempt;
-  const kind = await policy.classify(error, job.args);
+  const kind = await within(LONGEST_VERDICT, policy.classify(error, job.args), noVerdict);
   if (kind === 'fatal') return undefined;
   const notes = readNotes(claim.meta);
   if (kind === 'free') notes.free = (notes.free ?? 0) + 1;

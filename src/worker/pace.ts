@@ -57,6 +57,7 @@ export class Pace {
   finished(ran: boolean, rest = 0): void {
     const { maxJobs, maxMemory } = this.#settings;
     if (!ran) this.#taken--;
+    else if (this.#stopping) return;
     else if (++this.#finished >= maxJobs) this.#owner.spent('maxJobs');
     else if (maxMemory !== undefined && this.#uses(maxMemory)) this.#owner.spent('maxMemory');
     const pause = Math.max(rest, ran ? this.#settings.rest : 0);

@@ -87,9 +87,12 @@ async function performSteps(attempt: Attempt): Promise<unknown> {
     if (attempt.vetoed) return undefined;
   }
   const handler = await handlerOf(attempt);
+  // Once the worker has given the job up, no further step of it may begin.
+  RunningJob.throwIfAborted(job);
   let result: unknown;
   try {
     await handler.setUp?.(job.args, job);
+    RunningJob.throwIfAborted(job);
     result = await handler.perform(job.args, job);
   } catch (error) {
     // The first error is the one to keep.
@@ -99,6 +102,7 @@ async function performSteps(attempt: Attempt): Promise<unknown> {
   }
   await handler.tearDown?.(job.args, job);
   if (emitter.has('afterPerform')) {
+    RunningJob.throwIfAborted(job);
     await emitter.insist('afterPerform', { job: infoOf(job), worker, result });
   }
   return result;

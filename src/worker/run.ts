@@ -50,7 +50,7 @@ export class Run {
   duration = 0;
   readonly #owner: RunOwner;
   #decided = false;
-  #work: unknown;
+  #work: Promise<unknown> | undefined;
   #child: Child | undefined;
   #cancelTimeout: (() => void) | undefined;
 
@@ -90,7 +90,7 @@ export class Run {
     if (children) return this.#performInChild(attempt, children);
     try {
       this.#begin();
-      this.#work = perform(attempt);
+      this.#work = Promise.resolve(perform(attempt));
       const result = await this.#work;
       if (!this.#decided) this.#decide(concludeReturn(attempt, result));
     } catch (thrown) {
@@ -106,9 +106,14 @@ export class Run {
     if (this.#child) {
       const killed = await this.#child.interrupt(reason, kill);
       if (killed) reason.message += ' Its process was killed with SIGKILL.';
-    } else if (claim.lock === 'held' && this.#work instanceof Promise) {
+    } else if (claim.lock === 'held' && attempt && this.#work) {
+      let finished: Ending | undefined;
+      const work = this.#work.then((result) => {
+        if (!RunningJob.heedsSignal(attempt.job)) finished = concludeReturn(attempt, result);
+      });
       // An abort is only a request, and the lock must outlast a handler that takes its time.
-      await settlesWithin(this.#owner.settings.lease, this.#work);
+      await settlesWithin(this.#owner.settings.lease, work);
+      if (finished && fate === 'hand-back') return this.#end(finished);
     }
     if (fate === 'cancel') this.#end(cancellation(claim));
     else if (fate === 'fail' && attempt) this.#end(await judgeFailure(attempt, reason));
@@ -129,6 +134,7 @@ export class Run {
       if (host.emitter.has('beforeFork')) {
         await host.emitter.emit('beforeFork', { job: infoOf(attempt.job), worker });
       }
+      if (this.#decided) return;
       child = await children.take();
       if (this.#decided) return;
       this.#child = child;

@@ -26,6 +26,7 @@ export class RunningJob implements JobContext {
   readonly #claim: Claim;
   readonly #uplink: Uplink;
   #controller: AbortController | undefined;
+  #heeds = false;
   #parents: JobStatus[] | undefined;
   #snoozedFor: number | undefined;
 
@@ -47,11 +48,21 @@ export class RunningJob implements JobContext {
     job.#controller.abort(reason);
   }
 
+  static throwIfAborted(job: RunningJob): void {
+    job.#controller?.signal.throwIfAborted();
+  }
+
+  /** False if the handler cannot know of an abort, so that whatever it returns is its whole work. */
+  static heedsSignal(job: RunningJob): boolean {
+    return job.#heeds;
+  }
+
   static snoozedFor(job: RunningJob): number | undefined {
     return job.#snoozedFor;
   }
 
   get signal(): AbortSignal {
+    this.#heeds = true;
     this.#controller ??= new AbortController();
     return this.#controller.signal;
   }

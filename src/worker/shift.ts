@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { deferred } from '../base/deferred.js';
 import { BackshiftError } from '../base/errors.js';
 import { sleep } from '../base/timer.js';
@@ -62,6 +63,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     this.host = host;
     this.settings = settings;
     this.children = crew.children;
+    setMaxListeners(0, this.#over.signal);
     this.worker = { id, queues: settings.queues };
     this.uplink = new Courier(host.link, id, lanes, outage, () => this.loop.nudge());
     this.loop = new ClaimLoop(this, this.uplink, crew.picker, settings.concurrency);

@@ -5,6 +5,9 @@ import type { WorkerSettings } from './options.js';
 import type { Outage } from './outage.js';
 import { monotonic, type Vitals } from './vitals.js';
 
+/** The store may have only just come back, and then the others need a moment to get through. */
+const NEWCOMER_WAITS = 2000;
+
 /** Recovers the jobs of dead workers, and deletes what has expired. */
 export class Sweeper {
   readonly #host: JobHost;
@@ -30,7 +33,10 @@ export class Sweeper {
   start(signal: AbortSignal): void {
     const { lease, interval } = this.#settings;
     // Twice in the third of a lease that recovery may take.
-    void this.#repeat(() => this.#sweep(), Math.min(lease / 6, 2 * interval), signal);
+    const period = Math.min(lease / 6, 2 * interval);
+    void sleep(Math.min(lease / 4, NEWCOMER_WAITS), signal).then(() =>
+      this.#repeat(() => this.#sweep(), period, signal),
+    );
     void this.#repeat(() => this.#host.link.call((store) => store.jobs.tidy()), interval, signal);
   }
 

@@ -4,6 +4,7 @@
  * drops its jobs, which they now have, and joins again.
  */
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { hostname } from 'node:os';
 import { deferred } from '../base/deferred.js';
 import { type Duration, toMillis } from '../base/duration.js';
@@ -95,7 +96,7 @@ export class QueueWorker implements Worker, Crew {
   async stop(options: { grace?: Duration } = {}): Promise<void> {
     checkKeys(options, ['grace'], 'the options of stop');
     this.#stopFor('stop', toMillis(options.grace ?? this.settings.grace, 'grace'));
-    if (this.#life) await this.stopped;
+    if (this.#life && !this.host.emitter.isInListener) await this.stopped;
   }
 
   pause(): void {
@@ -153,7 +154,8 @@ export class QueueWorker implements Worker, Crew {
       }
     } finally {
       await this.#close();
-      if (started) await emitter.emit('workerStop', { worker: this.info, reason: this.#reason });
+      const farewell = { worker: this.info, reason: this.#reason };
+      if (started) await settlesWithin(this.settings.lease, emitter.emit('workerStop', farewell));
       ignoreSignals?.();
     }
   }
@@ -187,7 +189,9 @@ export class QueueWorker implements Worker, Crew {
   }
 
   async #open(): Promise<void> {
-    await this.host.emitter.emit('workerStart', { worker: this.info });
+    const told = this.host.emitter.emit('workerStart', { worker: this.info });
+    const { signal } = this.#stopping;
+    await Promise.race([told, signal.aborted || once(signal, 'abort')]);
     this.companions = this.host.companions.flatMap((make) => make(this.info, this.settings) ?? []);
     await Promise.all([this.#lookout.start(), ...this.companions.map(({ ready }) => ready)]);
   }

@@ -1,7 +1,7 @@
 import { describe } from 'vitest';
 import { runtimeOf } from '../../src/app/runtime.js';
 import { installed } from '../support/programs.js';
-import { eachStore } from '../support/stores.js';
+import { DURABLE, eachStore } from '../support/stores.js';
 import { until } from '../support/wait.js';
 import { cliOn, jsonLines, linesOf, MODULE, workersOf } from './harness.js';
 

@@ -97,6 +97,15 @@ export class Child {
     this.#process.send(message, () => {});
   }
 
+  /** Only listeners need it, so a mapper that throws does not change how the job ends. */
+  #decode(result: string | undefined): unknown {
+    try {
+      return this.#host.payloads.codec.decode(result, 'result');
+    } catch (error) {
+      return this.#host.emitter.report(error);
+    }
+  }
+
   #hear(message: ToParent): void {
     const task = this.#task;
     // The job's own code may send messages too.
@@ -110,7 +119,7 @@ export class Child {
     } else if (message?.kind === 'ended' && task) {
       const { outcome, rest } = message;
       const error = message.error && unpackError(message.error, task.attempt.type.retry?.classes());
-      const result = this.#host.payloads.codec.decode(message.result, 'result');
+      const result = this.#decode(message.result);
       this.#task = undefined;
       task.ending.resolve({ outcome, error, result, rest });
     }
