@@ -2,6 +2,7 @@ import type { Claim } from '../store/contract/index.js';
 import type { Courier, Delivery } from './courier.js';
 import type { QueuePicker } from './queue-picker.js';
 import type { Run } from './run.js';
+import { Slots } from './slots.js';
 
 export interface LoopOwner {
   /** How many more jobs the worker would take, whatever its free slots. */
@@ -24,8 +25,7 @@ const SMALLEST_SHARE = 16;
  * there are free slots, so a busy worker makes one round trip for a whole batch.
  */
 export class ClaimLoop {
-  /** Runs that have not ended, by token. */
-  readonly runs = new Map<string, Run>();
+  readonly runs = new Slots();
   readonly #owner: LoopOwner;
   readonly #courier: Courier;
   readonly #picker: QueuePicker;
@@ -39,6 +39,7 @@ export class ClaimLoop {
   /** There may be jobs to claim. */
   #hopeful = true;
   #nudged = false;
+  #justReceived = false;
 
   constructor(owner: LoopOwner, courier: Courier, picker: QueuePicker, concurrency: number) {
     this.#owner = owner;
@@ -62,7 +63,7 @@ export class ClaimLoop {
   }
 
   ended(run: Run): void {
-    this.runs.delete(run.claim.token);
+    this.runs.delete(run);
     if (run === this.#alone) this.#alone = undefined;
     else if (this.#suspects.length > 0) this.#suspects = this.#suspects.filter((s) => s !== run);
     this.#courier.settle(run);
@@ -75,6 +76,7 @@ export class ClaimLoop {
 
   readonly #pump = (): void => {
     this.#nudged = false;
+    this.#justReceived = false;
     const courier = this.#courier;
     if (this.#suspects.length > 0) this.#tryAlone();
     while (courier.canSend) {
@@ -94,13 +96,18 @@ export class ClaimLoop {
   }
 
   readonly #receive = (delivery: Delivery): void => {
+    // Two replies that came together would go back together, and the worker and the store would
+    // take turns for ever. So the first is answered before the second is looked at.
+    if (this.#justReceived) return void setImmediate(this.#receive, delivery);
+    this.#justReceived = true;
+    this.#courier.received(delivery);
     const { claims, more } = delivery.reply;
     this.#reserved -= delivery.max;
     if (more || (claims.length > 0 && claims.length === delivery.max)) this.#hopeful = true;
     this.#owner.delivered(delivery);
     for (const claim of claims) {
       const run = this.#owner.runFor(claim);
-      this.runs.set(claim.token, run);
+      this.runs.add(run);
       if ((claim.crashes ?? 0) >= SUSPECT_AFTER) this.#suspects.push(run);
       else void run.start();
     }

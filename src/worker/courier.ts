@@ -15,6 +15,7 @@ interface Lane {
 }
 
 export interface Delivery {
+  lane: Lane;
   /** The runs whose outcomes went along. */
   runs: Run[];
   max: number;
@@ -96,10 +97,14 @@ export class Courier implements Uplink {
     this.#updating = updated !== undefined;
     lane.busy = true;
     const reply = await this.#insist(request, runs);
-    lane.busy = false;
     if (updated) this.#updating = false;
     updated?.resolve();
-    return { runs, max, reply };
+    return { lane, runs, max, reply };
+  }
+
+  /** Frees the lane, so that the worker never looks idle while claims are on their way to it. */
+  received({ lane }: Delivery): void {
+    lane.busy = false;
   }
 
   giveUp(): void {

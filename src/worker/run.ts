@@ -46,6 +46,9 @@ export class Run {
   withheld = false;
   /** Listeners that are still hearing of the attempt before, and must hear of that one first. */
   previous: Promise<void> | undefined;
+  /** For `Slots`. */
+  slot = 0;
+  serial = 0;
   startedAt = 0;
   duration = 0;
   readonly #owner: RunOwner;

@@ -91,7 +91,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   /** Resolves once every run that is here now has ended. */
   async interruptAll(why: () => Error, fate: Fate, options?: { kill: boolean }): Promise<void> {
     if (fate === 'hand-back') this.#handingBack = true;
-    const runs = [...this.loop.runs.values()];
+    const runs = this.loop.runs.all();
     await Promise.all(runs.map((run) => run.interrupt(why(), fate, options)));
   }
 
@@ -146,9 +146,9 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   }
 
   delivered({ runs, reply }: Delivery): void {
-    const remarks = new Map(reply.remarks.map(({ token, kind }) => [token, kind]));
+    const remarks = reply.remarks[0] && new Map(reply.remarks.map((one) => [one.token, one.kind]));
     for (const run of runs) {
-      const remark = reply.evicted ? 'stale' : remarks.get(run.claim.token);
+      const remark = reply.evicted ? 'stale' : remarks?.get(run.claim.token);
       if (remark !== 'stale' && remark !== 'cancelled') {
         for (const companion of this.#crew.companions) {
           companion.ended?.(run.claim, run.ending as Ending, run.duration);
@@ -167,9 +167,9 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
 
   pulse({ evicted, cancelled, orders }: Pulse): void {
     if (evicted) this.#evicted();
-    for (const token of cancelled) {
-      const run = this.loop.runs.get(token);
-      void run?.interrupt(new JobCancelledError(run.claim.id), 'cancel');
+    const tokens = new Set(cancelled);
+    for (const run of this.loop.runs.all().filter(({ claim }) => tokens.has(claim.token))) {
+      void run.interrupt(new JobCancelledError(run.claim.id), 'cancel');
     }
     for (const [topic, text] of Object.entries(orders)) {
       if (this.#orders.get(topic) === text) continue;
@@ -180,14 +180,14 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   }
 
   losingLease(): void {
-    for (const run of this.loop.runs.values()) {
+    for (const run of this.loop.runs.all()) {
       if (run.claim.lock === 'held') void run.interrupt(leaseLost(), 'hand-back');
     }
   }
 
   mayBlockFor(): number {
     let longest = 0;
-    for (const run of this.loop.runs.values()) {
+    for (const run of this.loop.runs.all()) {
       longest = Math.max(longest, run.timeout ?? LONGEST_BLOCK);
     }
     return longest || LONGEST_BLOCK;

@@ -84,7 +84,7 @@ export class QueueWorker implements Worker, Crew {
 
   /** What it is doing now, for a process title. */
   get activity(): { state: WorkerState; jobs: Claim[] } {
-    const runs = [...(this.#shift?.loop.runs.values() ?? [])];
+    const runs = this.#shift?.loop.runs.all() ?? [];
     return { state: this.#state, jobs: runs.map(({ claim }) => claim) };
   }
 

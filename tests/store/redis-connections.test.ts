@@ -227,9 +227,10 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
       const [near, far] = [await joined(connection), await joined(direct)];
       const state = async (id) => (await direct.inspection.get([id]))[0]?.state;
       // A script that the server does not know yet takes two round trips.
-      await direct.jobs.add([job('a'), job('b', { queue: 'idle' })]);
+      await direct.jobs.add([job('long1enough'), job('b', { queue: 'idle' })]);
       await direct.inspection.cancel('none');
       await direct.values.swap('none', 'x', 'y', 1);
+      await far.exchange({ updates: [{ token: '0:none' }] });
       await far.exchange({});
 
       const untracked = () => connection.jobs.add([job('gone', { keep: 0, queue: 'quick' })]);
@@ -242,10 +243,12 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
       await far.findsNothing(['quick']);
 
       const claim = () => near.exchange({ max: 5 });
-      const { claims } = await twice(claim, async () => (await state('a')) === 'running');
-      expect(claims).toMatchObject([{ id: 'a', args: '[]' }]);
+      const { claims } = await twice(claim, async () => (await state('long1enough')) === 'running');
+      expect(claims).toMatchObject([{ id: 'long1enough', args: '[]' }]);
       const complete = () => near.report(claims[0], { kind: 'complete' });
-      expect(await twice(complete, async () => (await state('a')) === 'completed')).toBeUndefined();
+      expect(
+        await twice(complete, async () => (await state('long1enough')) === 'completed'),
+      ).toBeUndefined();
       const cancel = () => connection.inspection.cancel('b');
       expect(await twice(cancel, async () => (await state('b')) === 'cancelled')).toBe(true);
       const swap = () => connection.values.swap('k', undefined, 'v', HOUR);

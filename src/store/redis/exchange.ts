@@ -1,4 +1,5 @@
 import type { Claim, Exchange, Exchanged, Outcome, Remark } from '../contract/index.js';
+import { Express } from './express.js';
 import { batchClaiming } from './lua/batch-claiming.js';
 import { batchSettling } from './lua/batch-settling.js';
 import { claiming } from './lua/claiming.js';
@@ -74,11 +75,17 @@ const PARENTS = plainScript(`
 type Reply = [summary?: Buffer, refs?: Buffer, payloads?: (Buffer | null)[]];
 type Summary = [remarks: [number, Remark['kind']][], runs: (number | string)[], more: boolean];
 
+interface Known {
+  /** By lane: the latest turn that Redis answered. */
+  answered: number[];
+  /** Absent beside a Resque, whose keys only the full script keeps in step. */
+  express: Express | undefined;
+}
+
 /** The exchanges of one connection's workers. */
 export class Exchanges {
   readonly #runner: Runner;
-  /** By worker and lane: the latest turn that Redis answered. */
-  readonly #answered = new Map<string, number[]>();
+  readonly #workers = new Map<string, Known>();
 
   constructor(runner: Runner) {
     this.#runner = runner;
@@ -87,8 +94,13 @@ export class Exchanges {
   async exchange(asked: Exchange): Promise<Exchanged> {
     const runner = this.#runner;
     const { worker, lane, turn, queues, max } = asked;
-    const lanes = this.#answered.get(worker) ?? [];
-    const answered = lanes[lane] ?? 0;
+    const known = this.#know(worker);
+    const answered = known.answered[lane] ?? 0;
+    const quick = await known.express?.exchange(asked, answered);
+    if (quick) {
+      known.answered[lane] = turn;
+      return quick;
+    }
     const blobs: string[] = [];
     const updates = asked.updates.map(({ token, ...news }) => ({ ...news, ...readToken(token) }));
     const rewritten = asked.outcomes.some(needsRewriting)
@@ -106,24 +118,38 @@ export class Exchanges {
       return { claims: [], remarks: [], evicted: true };
     }
     if (!reply[0]) return { claims: [], remarks: [] };
-    const current = this.#answered.get(worker) ?? lanes;
-    current[lane] = turn;
-    this.#answered.set(worker, current);
-    return readReply(runner, asked, reply);
+    known.answered[lane] = turn;
+    return readReply(runner, asked, reply, known.express);
   }
 
   forget(worker: string): void {
-    this.#answered.delete(worker);
+    this.#workers.delete(worker);
+  }
+
+  #know(worker: string): Known {
+    let known = this.#workers.get(worker);
+    if (!known) {
+      const express = this.#runner.settings.hooks ? undefined : new Express(this.#runner);
+      known = { answered: [], express };
+      this.#workers.set(worker, known);
+    }
+    return known;
   }
 }
 
-async function readReply(runner: Runner, asked: Exchange, reply: Reply): Promise<Exchanged> {
+async function readReply(
+  runner: Runner,
+  asked: Exchange,
+  reply: Reply,
+  express: Express | undefined,
+): Promise<Exchanged> {
   const [remarks, runs, more] = JSON.parse(String(reply[0])) as Summary;
   const refs = String(reply[1]).split('\n');
   const claims: Claim[] = [];
   const children: [Claim, Stored][] = [];
   for (let run = 0, at = 0; run < listOf(runs).length; run += 2) {
     const stored = readStored(runs[run + 1] as string);
+    const first = claims.length;
     for (const end = at + (runs[run] as number); at < end; at++) {
       const payload = reply[2]?.[at];
       if (!payload) continue;
@@ -131,6 +157,7 @@ async function readReply(runner: Runner, asked: Exchange, reply: Reply): Promise
       claims.push(claim);
       if (stored.parents) children.push([claim, stored]);
     }
+    express?.remember(runs[run + 1] as string, stored, claims, first);
   }
   if (children.length > 0) await Promise.all(children.map((child) => addParents(runner, ...child)));
 

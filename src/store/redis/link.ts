@@ -17,7 +17,8 @@ const LONGEST_PAUSE = 250;
 export class Link {
   readonly #dialer: Dialer;
   readonly #closing = new AbortController();
-  readonly #underWay = new Set<Promise<unknown>>();
+  // A Set that churns would keep each reply alive into the old generation.
+  readonly #underWay: Promise<unknown>[] = [];
   #session: Session | undefined;
   #dialing: Promise<Session> | undefined;
   readonly label: string;
@@ -47,8 +48,8 @@ export class Link {
 
   send<T>(errand: Errand<T>): Promise<T> {
     const sent = this.#persist(errand, performance.now() + this.patience);
-    const forget = (): boolean => this.#underWay.delete(sent);
-    this.#underWay.add(sent);
+    const forget = (): unknown => this.#underWay.splice(this.#underWay.indexOf(sent), 1);
+    this.#underWay.push(sent);
     sent.then(forget, forget);
     return sent;
   }

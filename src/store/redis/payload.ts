@@ -47,7 +47,7 @@ export function readPayload(bytes: Buffer, ref: string | undefined): Contents {
   return { id, name: '', args: text, unreadable: 'it is not UTF-8 text', opaque: 'bytes' };
 }
 
-function readOwn(text: string, ref: string): Contents | undefined {
+export function readOwn(text: string, ref: string): Contents | undefined {
   const nameAt = ref.length + '{"id":"","class":"'.length;
   const nameEnd = text.indexOf('","args":', nameAt);
   if (nameEnd === -1 || !text.startsWith('"class":"', nameAt - 9) || !text.endsWith('}')) return;

@@ -32,6 +32,8 @@ export class Runner {
   readonly #name = randomBytes(9).toString('base64url');
   /** A receipt serves one call at a time, so there are only as many as calls have overlapped. */
   readonly #idle: Receipt[] = [];
+  /** What every request has, as the start of its JSON. */
+  readonly #common: string;
   #receipts = 0;
   /** The server's clock less `performance.now()`. */
   #offset: number | undefined;
@@ -39,6 +41,7 @@ export class Runner {
   constructor(link: Link, settings: RunnerSettings) {
     this.link = link;
     this.settings = settings;
+    this.#common = toJson({ ...settings.extras, format: FORMAT_VERSION }).slice(0, -1);
   }
 
   /** An answer that was slow makes deadlines too early, which the next `LATE` puts right. */
@@ -77,11 +80,13 @@ export class Runner {
     request: object,
     blobs: Blob[],
   ) {
-    const { prefix, hooks, extras } = this.settings;
+    const { prefix, hooks } = this.settings;
     const { sha, text } = script(hooks);
     const deadline =
-      this.#offset === undefined ? undefined : Math.ceil(due + this.#offset + LEEWAY);
-    const head = toJson({ ...request, ...extras, deadline, format: FORMAT_VERSION });
+      this.#offset === undefined ? '' : `,"deadline":${Math.ceil(due + this.#offset + LEEWAY)}`;
+    // Joined as text, since merging objects of so many shapes costs more than all the rest.
+    const own = toJson(request);
+    const head = this.#common + deadline + (own === '{}' ? '}' : `,${own.slice(1)}`);
     try {
       try {
         return await client.callBuffer('evalsha', [sha, '1', prefix, head].concat(blobs as []));

@@ -52,7 +52,7 @@ export class Player {
       const old = sameAs === undefined ? undefined : at(earlier, sameAs);
       // Only an id that is still taken is given again, so that an id names one job in a run.
       const taken = old && this.taken.has(old);
-      const id = taken ? old : `j${this.step}-${index}`;
+      const id = taken ? old : `modeljob${this.step}x${index}`;
       if (!taken) this.ids.push(id);
       const parentIds = earlier.length
         ? parents?.picks.map((pick) => at(earlier, pick))
