@@ -1,5 +1,6 @@
 import { dirname, join, resolve, sep } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const src = join(import.meta.dirname, 'src') + sep;
 const dist = join(import.meta.dirname, 'dist') + sep;
@@ -14,6 +15,14 @@ const compiled = {
   },
 };
 
+// So that the run does not end with one long file and idle cores.
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => /chaos.run|field|install|processes/.test(moduleId);
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
 export default defineConfig({
   plugins: [compiled],
   test: {
@@ -22,6 +31,7 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     // Most of the time goes on waiting for servers and leases, not on the processor.
     maxWorkers: 3,
+    sequence: { sequencer: SlowFirst },
     testTimeout: 60_000,
     hookTimeout: 120_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },

@@ -6,6 +6,13 @@ import { mayPass, type StoreLink } from '../store/link.js';
 const JOBS_A_BATCH = 1000;
 const CHARACTERS_A_BATCH = 1 << 20;
 
+/**
+ * A store that is slow to answer is helped by fewer and larger batches, not by more of them. So jobs
+ * gather while this many deliveries are under way, but not for long, as one may be stuck.
+ */
+const MOST_UNDER_WAY = 2;
+const LONGEST_WAIT = 200;
+
 /** One caller's jobs. */
 interface Parcel {
   jobs: NewJob[];
@@ -20,10 +27,12 @@ interface Batch {
   owners: Parcel[];
 }
 
-/** Sends the jobs of one turn of the event loop to the store together. No timer waits for more. */
+/** Sends the jobs of one turn of the event loop to the store together. An idle store never waits. */
 export class Outbox {
   readonly #link: StoreLink;
   #waiting: Parcel[] = [];
+  #underWay = 0;
+  #patience: NodeJS.Timeout | undefined;
 
   constructor(link: StoreLink) {
     this.#link = link;
@@ -34,14 +43,25 @@ export class Outbox {
       const parcel = { jobs, admissions: [], failed: false, resolve, reject };
       if (jobs.length === 0) resolve([]);
       else if (tx !== undefined) void this.#deliver([parcel], tx);
-      else if (this.#waiting.push(parcel) === 1) setImmediate(this.#flush);
+      else if (this.#waiting.push(parcel) === 1) setImmediate(this.#offer);
     });
   }
 
-  readonly #flush = (): void => {
+  readonly #offer = (): void => {
+    if (this.#waiting.length === 0) return;
+    if (this.#underWay < MOST_UNDER_WAY) void this.#flush();
+    else this.#patience ??= setTimeout(this.#flush, LONGEST_WAIT);
+  };
+
+  readonly #flush = async (): Promise<void> => {
     const parcels = this.#waiting;
     this.#waiting = [];
-    void this.#deliver(parcels, undefined);
+    clearTimeout(this.#patience);
+    this.#patience = undefined;
+    this.#underWay++;
+    await this.#deliver(parcels, undefined);
+    this.#underWay--;
+    if (this.#patience) this.#offer();
   };
 
   /** Batches go one after another, which keeps their order. */

@@ -18,7 +18,7 @@ export interface LoopOwner {
 const SUSPECT_AFTER = 2;
 
 /** Below this, halving a batch costs more in round trips than the overlap gains. */
-const SMALLEST_SHARE = 16;
+const SMALLEST_SHARE = 5;
 
 /**
  * Fills a worker's slots. Each exchange settles the runs that have ended and claims as many jobs as

@@ -93,8 +93,11 @@ export class Run {
     if (children) return this.#performInChild(attempt, children);
     try {
       this.#begin();
-      this.#work = Promise.resolve(perform(attempt));
-      const result = await this.#work;
+      let result = perform(attempt);
+      if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') {
+        this.#work = Promise.resolve(result);
+        result = await this.#work;
+      }
       if (!this.#decided) this.#decide(concludeReturn(attempt, result));
     } catch (thrown) {
       if (this.#seize()) this.#end(await concludeThrow(attempt, thrown));

@@ -62,7 +62,7 @@ export class Sweeper {
       return false;
     }
     const { reachableFor } = this.#vitals;
-    for (const record of await link.call((store) => store.workers.sweep(reachableFor))) {
+    for (const record of await link.callInSteps((store) => store.workers.sweep(reachableFor))) {
       await emitter.emit('recovered', { job: registry.describe(record), worker: this.#worker });
     }
     return false;

@@ -1,14 +1,14 @@
-import { afterAll, beforeAll, describe } from 'vitest';
-import { hasMariadb, startMariadb } from '../support/servers/mariadb.js';
+import { beforeAll, describe } from 'vitest';
+import { hasMariadb } from '../support/servers/mariadb.js';
+import { sharedServer } from '../support/servers/shared.js';
 import { describeBehaviour } from './behaviour.js';
 import { describeProcesses } from './processes.js';
 
 describe.runIf(hasMariadb())('the cache on MariaDB', () => {
   let server;
   beforeAll(async () => {
-    server = await startMariadb();
+    server = await sharedServer('mariadb');
   });
-  afterAll(() => server?.stop());
 
   describeBehaviour(() => server.url);
   describeProcesses(() => ({ store: server.url }));

@@ -4,8 +4,9 @@ import { availableParallelism, loadavg } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { describe, test } from 'vitest';
 import { STORES } from '../../chaos/stores.mjs';
+import { MAIN } from '../support/stores.js';
 
-const MAIN = fileURLToPath(new URL('../../chaos/main.mjs', import.meta.url));
+const PROGRAM = fileURLToPath(new URL('../../chaos/main.mjs', import.meta.url));
 const TIMEOUT = 600_000;
 const IN_TURN = { concurrent: false, timeout: TIMEOUT };
 
@@ -20,7 +21,7 @@ function chaos(...args) {
     env: { ...process.env, CHAOS_LEASE: String(lease()) },
     timeout: TIMEOUT - 5000,
   };
-  const all = [MAIN, '--jobs', '1500', '--seed', '1', ...args];
+  const all = [PROGRAM, '--jobs', '1500', '--seed', '1', ...args];
   return new Promise((resolve) => {
     execFile(process.execPath, all, options, (error, stdout, stderr) =>
       resolve({ code: error ? error.code : 0, output: stdout + stderr }),
@@ -39,11 +40,11 @@ function holdsUp(store) {
 
 // Two at a time, as a run spends about half its time waiting for leases.
 describe.concurrent('the fault run', () => {
-  for (const store of ['redis', 'postgres', 'mariadb', 'sqlite']) holdsUp(store);
+  for (const store of MAIN.filter((name) => name !== 'sqlite')) holdsUp(store);
 });
 
 describe.concurrent('the fault run, beside that', () => {
-  holdsUp('rabbitmq');
+  holdsUp('sqlite');
 
   test('fails when recovery is broken', IN_TURN, async ({ expect }) => {
     const { code, output } = await chaos('--store', 'sqlite', '--break-recovery');

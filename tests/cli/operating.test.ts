@@ -1,7 +1,7 @@
 import { describe } from 'vitest';
 import { runtimeOf } from '../../src/app/runtime.js';
 import { installed } from '../support/programs.js';
-import { DURABLE, eachStore } from '../support/stores.js';
+import { eachStore } from '../support/stores.js';
 import { until } from '../support/wait.js';
 import { cliOn, jsonLines, linesOf, MODULE, workersOf } from './harness.js';
 
@@ -202,47 +202,54 @@ describe.runIf(installed('script', 'bsdutils')).concurrent('on a terminal', () =
   });
 });
 
-eachStore(({ name }) => {
-  const test = cliOn(name);
+eachStore(
+  ({ name }) => {
+    const test = cliOn(name);
 
-  test.concurrent('orders reach a worker through the store', async ({
-    expect,
-    app,
-    launch,
-    run,
-    hold,
-  }) => {
-    const program = launch(['work', MODULE]);
-    const job = await hold();
-    const [{ id, host, pid }] = await app.workers();
-    expect((await run(['workers'])).stdout).toMatch(new RegExp(`^${job.id} +hold .*${id}$`, 'm'));
-    await run(['workers', 'pause', `${host}:${pid}`]);
-    await workersOf(app, 1, ({ state }) => state === 'paused');
-    await run(['workers', 'resume', '--all']);
-    await workersOf(app, 1, ({ state }) => state === 'running');
-    await run(['workers', 'stop', id, '--force']);
-    expect(await program.exited).toBe(0);
-    expect(await job.status()).toMatchObject({ state: 'waiting', attempt: 1 });
-  });
+    test.concurrent('orders reach a worker through the store', async ({
+      expect,
+      app,
+      launch,
+      run,
+      hold,
+    }) => {
+      const program = launch(['work', MODULE]);
+      const job = await hold();
+      const [{ id, host, pid }] = await app.workers();
+      expect((await run(['workers'])).stdout).toMatch(new RegExp(`^${job.id} +hold .*${id}$`, 'm'));
+      await run(['workers', 'pause', `${host}:${pid}`]);
+      await workersOf(app, 1, ({ state }) => state === 'paused');
+      await run(['workers', 'resume', '--all']);
+      await workersOf(app, 1, ({ state }) => state === 'running');
+      await run(['workers', 'stop', id, '--force']);
+      expect(await program.exited).toBe(0);
+      expect(await job.status()).toMatchObject({ state: 'waiting', attempt: 1 });
+    });
 
-  test.concurrent('two watchers each see every start and end', async ({ expect, app, launch }) => {
-    launch(['work', MODULE, '--concurrency', '1']);
-    const watchers = [launch(['tail', '--json']), launch(['tail', '--name', 'fail'])];
-    for (const watcher of watchers) await watcher.prints(/Following/);
-    const good = await app.enqueue('echo', 'private');
-    await good.result();
-    const bad = await app.enqueue('fail', 'too far');
-    for (const watcher of watchers) await watcher.prints(/too far.*\n/);
-    expect(jsonLines(watchers[0].stdout).map(({ event, id }) => [event, id])).toEqual([
-      ['started', good.id],
-      ['completed', good.id],
-      ['started', bad.id],
-      ['failed', bad.id],
-    ]);
-    expect(watchers[0].stdout).not.toContain('private');
-    expect(linesOf(watchers[1].stdout)).toEqual([
-      expect.stringContaining(`started   fail ${bad.id}`),
-      expect.stringMatching(/failed .* RangeError: too far$/),
-    ]);
-  });
-}, DURABLE);
+    test.concurrent('two watchers each see every start and end', async ({
+      expect,
+      app,
+      launch,
+    }) => {
+      launch(['work', MODULE, '--concurrency', '1']);
+      const watchers = [launch(['tail', '--json']), launch(['tail', '--name', 'fail'])];
+      for (const watcher of watchers) await watcher.prints(/Following/);
+      const good = await app.enqueue('echo', 'private');
+      await good.result();
+      const bad = await app.enqueue('fail', 'too far');
+      for (const watcher of watchers) await watcher.prints(/too far.*\n/);
+      expect(jsonLines(watchers[0].stdout).map(({ event, id }) => [event, id])).toEqual([
+        ['started', good.id],
+        ['completed', good.id],
+        ['started', bad.id],
+        ['failed', bad.id],
+      ]);
+      expect(watchers[0].stdout).not.toContain('private');
+      expect(linesOf(watchers[1].stdout)).toEqual([
+        expect.stringContaining(`started   fail ${bad.id}`),
+        expect.stringMatching(/failed .* RangeError: too far$/),
+      ]);
+    });
+  },
+  ['sqlite', 'redis'],
+);

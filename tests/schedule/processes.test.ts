@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { runtimeOf } from '../../src/app/runtime.js';
 import { listSchedules } from '../../src/schedule/listing.js';
-import { DURABLE, eachStore } from '../support/stores.js';
+import { eachStore, MAIN } from '../support/stores.js';
 import { until } from '../support/wait.js';
 
 const PROGRAM = new URL('./program.mjs', import.meta.url);
@@ -132,4 +132,4 @@ eachStore(({ test: base }) => {
       expect(ticksOf('nightly')).toEqual([Date.parse(fires)]);
     });
   }
-}, DURABLE);
+}, MAIN);

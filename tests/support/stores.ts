@@ -32,6 +32,12 @@ export const ALL = Object.keys(STORES);
 export const DURABLE = ALL.filter((name) => name !== 'memory');
 
 /**
+ * For tests of many processes, to keep the suite short: MariaDB shares its code with PostgreSQL, and
+ * RabbitMQ's state is in Redis. Naming them in TEST_STORES brings them back.
+ */
+export const MAIN = process.env.TEST_STORES ? DURABLE : ['sqlite', 'redis', 'postgres'];
+
+/**
  * A `test` on one store. Each test gets, as it asks for them:
  *
  * - `place`: the options of createApp for a fresh namespace

@@ -6,7 +6,7 @@ import { type Migration, migrationOf, schemaOf } from './engine/migration.js';
 import { Runner } from './engine/runner.js';
 import { tablesOf } from './engine/schema.js';
 import { Housekeeper } from './housekeeper.js';
-import { add } from './verbs/add.js';
+import { add, addOnce } from './verbs/add.js';
 import type { Bookmarks } from './verbs/backlog.js';
 import { exchange } from './verbs/exchange.js';
 import { inspectionOf } from './verbs/inspection.js';
@@ -58,9 +58,7 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
     capabilities: { state: true, browse: true, transactions: true, lanes: 1 },
     jobs: {
       add: (jobs, tx) =>
-        tx === undefined
-          ? runner.once((txn) => add(txn, jobs))
-          : runner.write((txn) => add(txn, jobs), tx),
+        tx === undefined ? addOnce(runner, jobs) : runner.write((txn) => add(txn, jobs), tx),
       exchange: (request) => runner.repeatable((txn) => exchange(txn, request, bookmarks)),
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner, ALL_CHORES),

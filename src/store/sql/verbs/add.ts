@@ -11,6 +11,7 @@ import {
   rulesOf,
   rulesText,
 } from '../engine/job-row.js';
+import type { Runner } from '../engine/runner.js';
 import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { findByIds } from '../rules/ids.js';
@@ -40,6 +41,15 @@ interface Batch {
   /** Inserted, but their `seq` has not been read. */
   drafts: JobRow[];
   unplaced: { job: JobRow; parents?: JobRow[] }[];
+}
+
+export async function addOnce(runner: Runner, jobs: NewJob[]): Promise<Admission[]> {
+  // The receipt holds the answer, which is mostly the same for every job.
+  const admissions = await runner.once(function* (txn) {
+    const all = yield* add(txn, jobs);
+    return all.every((one) => one === ADDED) ? null : all;
+  });
+  return admissions ?? jobs.map(() => ADDED);
 }
 
 export function* add(txn: Txn, jobs: NewJob[]): Steps<Admission[]> {

@@ -46,7 +46,13 @@ export function workersOf(runner: Runner): Workers {
           if (!worker || !isDead(worker, txn.now) || (yield* isMidExchange(txn, id))) return [];
           return (yield* dismiss(txn, id, true)).map(recordOf);
         };
-        recovered.push(await runner.write(evict));
+        try {
+          recovered.push(await runner.write(evict));
+        } catch (error) {
+          // The caller must hear of what is already recovered. The next sweep does the rest.
+          if (recovered.length === 0) throw error;
+          break;
+        }
       }
       return recovered.flat();
     },
