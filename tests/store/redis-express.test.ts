@@ -29,7 +29,10 @@ describe.runIf(hasRedis())('the express exchange', () => {
         worker: 'w/1',
         lane: 0,
         turn,
-        updates,
+        updates: [
+          ...updates,
+          ...outcomes.slice(0, 3).map(({ token }, n) => ({ token, pid: 20 + n })),
+        ],
         outcomes,
         queues: ['a', 'b'],
         max: 30,

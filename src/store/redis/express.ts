@@ -1,4 +1,4 @@
-import type { Claim, Exchange, Exchanged } from '../contract/index.js';
+import type { Claim, Exchange, Exchanged, Update } from '../contract/index.js';
 import { express } from './lua/express.js';
 import { readOwn } from './payload.js';
 import { readStored, type Stored } from './rows.js';
@@ -29,10 +29,16 @@ interface Run {
 }
 
 /**
- * Completions from one run. `results` are the first and last of the script's arguments that hold
+ * Completions from one run, and from one child process unless `pid` is 0. `results` are the first and last of the script's arguments that hold
  * their fields and values. A list, as that is quicker to write and to parse.
  */
-type Group = [stem: string, record: string, fields: string[], results?: [number, number]];
+type Group = [
+  stem: string,
+  record: string,
+  fields: string[],
+  pid: number,
+  results?: [number, number],
+];
 
 /** One worker's way around the full script, for as long as its jobs are plain. */
 export class Express {
@@ -73,21 +79,26 @@ export class Express {
   }
 
   #gather({ updates, outcomes, max }: Exchange, blobs: string[]) {
-    if (updates.length > 0 || outcomes.length > MOST_JOBS || max > MOST_JOBS) return undefined;
+    if (!updates.every(isPidAlone) || outcomes.length > MOST_JOBS || max > MOST_JOBS)
+      return undefined;
     const done: Group[] = [];
     let run: Run | undefined;
     let at = 0;
+    let applied = 0;
     for (const outcome of outcomes) {
       if (outcome.kind !== 'complete') return undefined;
       const { token, result } = outcome;
+      const pid = updates.find((update) => update.token === token)?.pid ?? 0;
+      if (pid !== 0) applied++;
       // Jobs mostly end in the order in which they were claimed.
       if (run?.tokens[++at] !== token) {
         const home = this.#runs.findLast((one) => one.tokens.includes(token));
         if (!home || home.keep !== (run ?? home).keep) return undefined;
-        if (home !== run) done.push([home.stem, home.record, []]);
+        if (home !== run) done.push([home.stem, home.record, [], pid]);
         run = home;
         at = home.tokens.indexOf(token);
       }
+      if (done.at(-1)?.[3] !== pid) done.push([run.stem, run.record, [], pid]);
       const group = done.at(-1) as Group;
       const field = run.fields[at] as string;
       // So that no token is taken twice.
@@ -96,9 +107,9 @@ export class Express {
       group[2].push(field);
       if (result === undefined || run.keep === 0) continue;
       const last = blobs.push(`${field}"r`, result) + 1;
-      group[3] = [group[3]?.[0] ?? last - 1, last];
+      group[4] = [group[4]?.[0] ?? last - 1, last];
     }
-    return { done, keep: run?.keep ?? 0 };
+    return applied === updates.length ? { done, keep: run?.keep ?? 0 } : undefined;
   }
 
   #read(summary: string, joined: string): Claim[] | undefined {
@@ -131,4 +142,8 @@ export class Express {
     if (this.#runs.push(run) > RUNS_REMEMBERED) this.#runs.shift();
     return run;
   }
+}
+
+function isPidAlone({ pid, progress, alone, lockFor }: Update): boolean {
+  return pid !== undefined && (progress ?? alone ?? lockFor) === undefined;
 }

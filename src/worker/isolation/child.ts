@@ -11,6 +11,7 @@ import { packError, unpackError } from './packed-error.js';
 
 /** How long a job may take to heed its signal, or an idle child to exit, before it is killed. */
 const LAST_WORDS = 1000;
+const BRIEF = 5;
 
 const INHERITED = /^--(max|stack|no-|enable|exper)/;
 /** Without a handler, USR1 would open Node's inspector. This one is there before the program loads. */
@@ -56,7 +57,17 @@ export class Child {
     const { claim, worker } = attempt;
     this.jobs++;
     this.#task = { attempt, uplink, ending: deferred() };
-    if (claim.tracked) void uplink.update({ token: claim.token, pid: this.#process.pid });
+    if (claim.tracked) {
+      const tellPid = (): void =>
+        void uplink.update({ token: claim.token, pid: this.#process.pid });
+      // A brief job's pid travels with its outcome, which saves it a round trip.
+      const timer = setTimeout(tellPid, BRIEF);
+      const atEnd = (): void => {
+        clearTimeout(timer);
+        tellPid();
+      };
+      this.#task.ending.promise.then(atEnd, atEnd);
+    }
     this.#send({
       kind: 'perform',
       claim,
@@ -114,7 +125,8 @@ export class Child {
     else if (message?.kind === 'log') {
       this.#host.logger[message.level](message.fields, message.message);
     } else if (message?.kind === 'update') {
-      const sent = task?.uplink.update(message.update) ?? Promise.resolve();
+      const sent =
+        task?.uplink.update({ ...message.update, pid: this.#process.pid }) ?? Promise.resolve();
       void sent.then(() => this.#send({ kind: 'updated' }));
     } else if (message?.kind === 'ended' && task) {
       const { outcome, rest } = message;

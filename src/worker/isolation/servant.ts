@@ -31,6 +31,8 @@ export const parentLogger = loggerOf((level, given, message) => {
 export class Servant implements Uplink {
   readonly #host: WorkerHost;
   readonly #unconfirmed: (() => void)[] = [];
+  readonly #rested = setTimeout(() => this.#job ?? this.#show('waiting'), 50).unref();
+  #activity = '';
   #job: RunningJob | undefined;
   #abortReason: Error | undefined;
 
@@ -54,13 +56,19 @@ export class Servant implements Uplink {
 
   async #serve(task: Task): Promise<void> {
     this.#abortReason = undefined;
-    process.title = `backshift: child running ${task.claim.name}`;
+    this.#show(`running ${task.claim.name}`);
     const ending = await this.#attempt(task).catch((error) => failure(task.claim, toError(error)));
     this.#job = undefined;
     const { outcome, error, rest } = ending;
     const result = task.wantsResult ? this.#encode(ending.result) : undefined;
     tellParent({ kind: 'ended', outcome, result, error: error && packError(error), rest });
-    process.title = 'backshift: child waiting';
+    this.#rested.refresh();
+  }
+
+  /** Setting the title is a system call, too dear to make twice for every brief job. */
+  #show(activity: string): void {
+    if (activity !== this.#activity) process.title = `backshift: child ${activity}`;
+    this.#activity = activity;
   }
 
   async #attempt({ claim, worker }: Task): Promise<Ending> {

@@ -59,13 +59,14 @@ local moment = string.format('%d', now)
 
 local ended = {}
 for nth, group in ipairs(done) do
-  local stem, record, fields, results = unpack(group)
+  local stem, record, fields, child, results = unpack(group)
   local batch, head, queue = match(record, '^r(%d+)([^\n]*)}\n(.*)')
   local hash, many, changes = own .. 'job:' .. stem, #fields, {}
   if request.keep == 0 then
     for at = 1, many do fields[many + at] = fields[at] .. '"p' end
     call('HDEL', hash, unpack(fields))
   else
+    if child > 0 then head = string.gsub(head, '"pid":%d+', string.format('"pid":%d', child)) end
     record = 'c' .. number .. head .. ',"finishedAt":' .. moment .. '}\n' .. queue
     for at = 1, many do changes[2 * at - 1], changes[2 * at] = fields[at], record end
     call('HSET', hash, unpack(changes))

@@ -90,13 +90,24 @@ function* stride<R extends Row>(
 
   // A filter that few jobs match must not make one step read them all.
   let edge: Row[] = [];
+  let most = limit + 1;
   if (tests.length > 0) {
     edge = yield* txn.read(sql`${query(columns.join(), where)} LIMIT 2 OFFSET ${REACH - 1}`);
-    if (edge[1]) where.push(past(position(edge[1]), behind));
+  }
+  if (edge[1]) {
+    // A count ends this scan, as PostgreSQL reads on past an upper bound of several columns. The last
+    // scan then ends by its own limit, on the last job that this one found.
+    const reach = sql`SELECT (${join(tests, ' AND ')}) AS hit FROM ${txn.from('jobs', index)}
+      WHERE ${join(where, ' AND ')} ORDER BY ${order} LIMIT ${REACH}`;
+    const [hits] = yield* txn.read(sql`SELECT COUNT(*) AS n FROM (${reach}) AS reach WHERE hit`);
+    most = Math.min(most, hits?.n as number);
+    where.push(past(position(edge[1]), behind));
   }
   const what = select === '*' ? select : [select, ...columns].join();
-  const rows = yield* txn.read<R>(sql`${query(what, [...where, ...tests])} LIMIT ${limit + 1}`);
-  const last = rows.length > limit ? rows[limit - 1] : edge[1] && edge[0];
+  const rows = yield* txn.read<R>(sql`${query(what, [...where, ...tests])} LIMIT ${most}`);
+  // Cut short by the count, it goes on from its last job, in case others have come meanwhile.
+  const reached = rows.length === most ? rows[Math.min(most, limit) - 1] : undefined;
+  const last = reached ?? (edge[1] && edge[0]);
   return { rows: rows.slice(0, limit), next: last && position(last) };
 }
 
