@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { afterAll, test } from 'vitest';
 import { scratchFolder } from '../support/servers/server.js';
+import { Database } from '../support/sqlite.js';
 import { describeBehaviour } from './behaviour.js';
 import { standalone } from './harness.js';
 import { describeProcesses, survivesOutage } from './processes.js';
@@ -15,8 +15,8 @@ describeProcesses(() => ({ store: `sqlite:${file}` }));
 
 test('while another program holds the file, the loader answers', (t) =>
   survivesOutage(t, `sqlite:${file}`, () => {
-    const other = new Database(file, { timeout: 30_000 });
-    other.exec('BEGIN EXCLUSIVE');
+    const other = new Database(file);
+    other.exec('PRAGMA busy_timeout = 30000; BEGIN EXCLUSIVE');
     return () => other.close();
   }));
 

@@ -5,6 +5,7 @@ import { Redis } from 'ioredis';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { findProgram } from '../support/programs.js';
+import { Database } from '../support/sqlite.js';
 
 const pathOf = (url) => url.slice('sqlite:'.length);
 const withPath = (url, path) => Object.assign(new URL(url), { pathname: `/${path}` }).href;
@@ -41,9 +42,10 @@ export const DUMPS = {
   sqlite: {
     file: 'sqlite.sqlite3',
     empty: (url) => url,
-    async save(url, file) {
-      const { default: Database } = await import('better-sqlite3');
-      new Database(pathOf(url)).exec(`VACUUM INTO '${file}'`).close();
+    save(url, file) {
+      const database = new Database(pathOf(url));
+      database.exec(`VACUUM INTO '${file}'`);
+      database.close();
     },
     restore: (url, file) => copyFileSync(file, pathOf(url)),
   },

@@ -1,7 +1,6 @@
 import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -9,12 +8,12 @@ import { build } from 'esbuild';
 import { afterAll, describe, it } from 'vitest';
 import { sqlite } from '../../src/store/sql/sqlite/index.js';
 import { scratchFolder } from '../support/servers/server.js';
+import { Database } from '../support/sqlite.js';
 import { until } from '../support/wait.js';
 import { everyDatabase } from './sql/every-database.js';
 import { casesOn, idsOf, job, many } from './sql/rig.js';
 
 const builtIn = process.getBuiltinModule('node:sqlite');
-const Database = builtIn?.DatabaseSync ?? createRequire(import.meta.url)('better-sqlite3');
 
 const folder = scratchFolder('sqlite');
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
