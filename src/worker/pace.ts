@@ -21,6 +21,7 @@ export class Pace {
   #finished = 0;
   #rest: { until: number; cancel(): void } | undefined;
   #cancelDeadline: (() => void) | undefined;
+  #backOffUntil = 0;
   #memoryCheckedAt = -Infinity;
 
   constructor(settings: WorkerSettings, owner: PaceOwner) {
@@ -31,6 +32,11 @@ export class Pace {
   /** Claims so far, for telling whether any came between two moments. */
   get taken(): number {
     return this.#taken;
+  }
+
+  /** A retry rule has told the worker to rest, which holds for claims that were on their way too. */
+  get isBackingOff(): boolean {
+    return this.#rest !== undefined && performance.now() < this.#backOffUntil;
   }
 
   start(): void {
@@ -60,6 +66,7 @@ export class Pace {
     else if (this.#stopping) return;
     else if (++this.#finished >= maxJobs) this.#owner.spent('maxJobs');
     else if (maxMemory !== undefined && this.#uses(maxMemory)) this.#owner.spent('maxMemory');
+    if (rest > 0) this.#backOffUntil = Math.max(this.#backOffUntil, performance.now() + rest);
     const pause = Math.max(rest, ran ? this.#settings.rest : 0);
     if (pause > 0 && !this.#stopping) this.#restFor(pause);
   }

@@ -130,6 +130,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     if (this.#handingBack || this.isOver || (claim.lock === 'held' && !this.heartbeat.isSafe)) {
       run.withheld = true;
     }
+    if (this.#crew.pace.isBackingOff) run.withheld = true;
     if (claim.attempt > 1) run.previous = this.#retrying.get(claim.id);
     return run;
   }

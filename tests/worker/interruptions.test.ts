@@ -1,3 +1,4 @@
+import { setImmediate as turn } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { createApp, StoreError } from '../../src/index.js';
 import { testOn } from '../support/stores.js';
@@ -87,4 +88,36 @@ test('what would lose data or show a secret is refused', async ({ app }) => {
   await expect(app.events.defer(new Paid())).rejects.toThrow(/no mapper/);
   expect(() => createApp('redis://:hunter2@host')).toThrow('"redis://***@host"');
   expect((await app.stats()).waiting).toBe(1);
+});
+
+test('a resting worker hands back a claim that was on its way', async ({ place, newApp, work }) => {
+  const retried = gate();
+  const outcomes = [];
+  let exchanges = 0;
+  // The second claim reaches the store only after the other lane has put the retry there.
+  const connect = async (context) => {
+    const store = await place.store.connect(context);
+    async function exchange(request) {
+      if (++exchanges === 2) await retried.opened;
+      const reply = await store.jobs.exchange(request);
+      outcomes.push(...request.outcomes.map(({ kind }) => kind));
+      if (outcomes.includes('retry')) retried.open();
+      return reply;
+    }
+    const capabilities = { ...store.capabilities, lanes: 2 };
+    return { ...store, capabilities, jobs: { ...store.jobs, exchange } };
+  };
+  const app = newApp({ store: { label: 'two lanes', connect } });
+  const job = app.job('once', {
+    perform: (n, { attempt }) =>
+      n === 0 && attempt === 1
+        ? turn()
+            .then(turn)
+            .then(() => null.boom)
+        : new Promise(() => {}),
+    retry: { delay: 0, rest: '1h' },
+  });
+  await job.enqueueMany([0, 1, 2, 3, 4]);
+  work({}, app);
+  await expect.poll(() => outcomes).toEqual(['retry', 'release']);
 });
