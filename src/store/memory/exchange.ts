@@ -114,7 +114,7 @@ function claim(space: Space, worker: Member, request: Exchange): Omit<Exchanged,
       const busy = space.locks.isBusy(job);
       const opensAt = job.rate && !busy ? space.rates.startOrPark(job, job.rate, now) : undefined;
       if (opensAt === undefined) {
-        claims.push(start(space, worker, job, busy));
+        claims.push(start(space, worker, job, busy, now));
         continue;
       }
       space.queues.put(job, 'blocked');
@@ -125,14 +125,14 @@ function claim(space: Space, worker: Member, request: Exchange): Omit<Exchanged,
   return { claims };
 }
 
-function start(space: Space, worker: Member, job: Entry, busy: boolean): Claim {
+function start(space: Space, worker: Member, job: Entry, busy: boolean, now: number): Claim {
   const token = String(space.queues.back());
   worker.held.set(token, job);
   space.queues.put(job, 'running');
   job.run = { token };
   job.worker = worker.profile.id;
   job.pid = worker.profile.pid;
-  job.startedAt = space.now();
+  job.startedAt = now;
   if (!busy) {
     space.locks.ask(job);
     if (job.lock?.timeout !== undefined) space.limitLock(job, job.lock.timeout);
