@@ -10,7 +10,7 @@ import { letGo } from '../rules/rates.js';
 
 type Options = { limit: number; report: boolean };
 
-/** How long to leave a due job that another transaction has locked. */
+/** How long to leave due jobs that another transaction has locked. */
 const LOCKED_PAUSE = 50;
 
 export async function promote(runner: Runner, options: Options): Promise<Promoted> {
@@ -31,6 +31,7 @@ function* nextDue(txn: Txn): Steps<number | undefined> {
 }
 
 function* step(txn: Txn, { limit, report }: Options): Steps<Promoted> {
+  if (!(yield* takeTurn(txn))) return { jobs: [], nextIn: LOCKED_PAUSE };
   const now = yield* txn.clock();
   const [lapsing = [], opening = []] = yield* txn.readAll(
     (['slots', 'rates'] as const).map((table) => {
@@ -72,6 +73,13 @@ function* step(txn: Txn, { limit, report }: Options): Steps<Promoted> {
   if (nextIn === undefined) return { jobs };
   const stuck = nextIn === 0 && due.length + lapsing.length + opening.length === 0;
   return { jobs, nextIn: stuck ? LOCKED_PAUSE : nextIn };
+}
+
+/** Two steps at once would share out the due jobs between them, and lose their order. */
+function* takeTurn(txn: Txn): Steps<boolean> {
+  if (!txn.dialect.concurrent) return true;
+  const turn = sql`SELECT name FROM ${txn.tables.meta} WHERE name = 'place' ${txn.skipLocked}`;
+  return (yield* txn.read(turn)).length > 0;
 }
 
 function* lapse(txn: Txn, seqs: number[]): Steps<void> {
