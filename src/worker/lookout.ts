@@ -97,7 +97,8 @@ export class Lookout {
     const { host, picker, outage } = this.#owner;
     if (!picker.hasGlobs) return;
     try {
-      if (picker.know(await host.link.call((store) => store.jobs.queues()))) this.#owner.wake();
+      const list = (): Promise<string[]> => host.link.call((store) => store.jobs.queues());
+      if (await picker.refresh(list)) this.#owner.wake();
     } catch (error) {
       if (!this.#stopped.signal.aborted) outage.failed(error);
     }

@@ -12,6 +12,7 @@ export class QueuePicker {
   readonly #wanted: { pattern: string; matches: Matcher }[];
   readonly #excluded: Matcher[];
   #chosen: string[] = [];
+  #additions = 0;
 
   constructor(settings: Preferences) {
     const wanted = settings.queues.filter((pattern) => !pattern.startsWith('!'));
@@ -22,7 +23,7 @@ export class QueuePicker {
       .filter((pattern) => pattern.startsWith('!'))
       .map((pattern) => toMatcher(pattern.slice(1)));
     this.hasGlobs = wanted.some(isGlob);
-    this.know([]);
+    this.#choose([]);
   }
 
   serves(name: string): boolean {
@@ -33,23 +34,17 @@ export class QueuePicker {
   }
 
   /** Chooses among the queues that exist. True if that adds one. */
-  know(existing: readonly string[]): boolean {
-    const sorted = existing.toSorted();
-    // A queue that is named keeps its own place, even after a `*`.
-    const named = new Set(this.#wanted.map(({ pattern }) => pattern));
-    const names = this.#wanted.flatMap(({ pattern, matches }) =>
-      isGlob(pattern)
-        ? sorted.filter((name) => matches(name) && (name === pattern || !named.has(name)))
-        : [pattern],
-    );
-    const before = new Set(this.#chosen);
-    this.#chosen = [...new Set(names)].filter((name) => this.serves(name));
-    return this.#chosen.some((name) => !before.has(name));
+  async refresh(list: () => Promise<string[]>): Promise<boolean> {
+    const additions = this.#additions;
+    const existing = await list();
+    // The list may be older than a queue that was heard of meanwhile.
+    return this.#choose(additions === this.#additions ? existing : [...existing, ...this.#chosen]);
   }
 
   /** Hears of a queue that has work. True if this worker serves it. */
   notice(name: string): boolean {
-    return this.#chosen.includes(name) || (this.serves(name) && this.know([...this.#chosen, name]));
+    if (this.#chosen.includes(name)) return true;
+    return this.serves(name) && this.#choose([...this.#chosen, name]);
   }
 
   next(): string[] {
@@ -60,6 +55,22 @@ export class QueuePicker {
       .map((name) => ({ name, time: -Math.log(1 - Math.random()) / (weights.get(name) ?? 1) }))
       .sort((a, b) => a.time - b.time)
       .map(({ name }) => name);
+  }
+
+  #choose(existing: readonly string[]): boolean {
+    const sorted = existing.toSorted();
+    // A queue that is named keeps its own place, even after a `*`.
+    const named = new Set(this.#wanted.map(({ pattern }) => pattern));
+    const names = this.#wanted.flatMap(({ pattern, matches }) =>
+      isGlob(pattern)
+        ? sorted.filter((name) => matches(name) && (name === pattern || !named.has(name)))
+        : [pattern],
+    );
+    const before = new Set(this.#chosen);
+    this.#chosen = [...new Set(names)].filter((name) => this.serves(name));
+    const adds = this.#chosen.some((name) => !before.has(name));
+    if (adds) this.#additions++;
+    return adds;
   }
 }
 
