@@ -1,6 +1,7 @@
 import type { Claim, Exchange, Exchanged, Outcome, Remark } from '../contract/index.js';
 import { Express } from './express.js';
 import { batchClaiming } from './lua/batch-claiming.js';
+import { batchOrdering } from './lua/batch-ordering.js';
 import { batchSettling } from './lua/batch-settling.js';
 import { claiming } from './lua/claiming.js';
 import { settling } from './lua/settling.js';
@@ -22,7 +23,7 @@ import { workersOf } from './workers.js';
 // The lane's receipt has the whole answer but the payloads, which the records hold anyway.
 const EXCHANGE = batchScript(
   {
-    batch: [batchSettling, batchClaiming],
+    batch: [batchOrdering, batchSettling, batchClaiming],
     single: [settling, claiming],
     offered: ['update', 'settle', 'pushFronts', 'claim', 'load', 'payloadOf'],
   },

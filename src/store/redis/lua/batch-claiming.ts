@@ -22,18 +22,18 @@ local function markStarted(job)
   job.place, job.worker, job.pid, job.startedAt = claims.batch, request.worker, claims.pid, now
 end
 
--- The record that a job without rules gets as it starts, or false.
-local function startOf(text, list)
-  local job = not isTied(text) and decode(text)
-  if not job or job.unique or job.shared then return false end
-  if listOf(job.queue, levelOf(job)) ~= list then return false end
+-- The record that a job gets as it starts, unless that takes the rules.
+local function startOf(text, queue, level)
+  if isTied(text) then return level == 0 and orderedStart(text, queue, claims) end
+  local job = decode(text)
+  if job.unique or job.shared or job.queue ~= queue or levelOf(job) ~= level then return end
   job.state = 'running'
   markStarted(job)
   return encode(job)
 end
 
 local function startAll(queue, level, payloads)
-  local list, refs, plain, modelRest, record = listOf(queue, level), {}, 0, nil, false
+  local refs, plain, modelRest, record = {}, 0, nil, false
   for at = 1, #payloads do refs[at] = refIn(payloads[at]) end
   local stems, fields = prefetch(refs)
   for at = 1, #payloads do
@@ -41,7 +41,7 @@ local function startAll(queue, level, payloads)
     local text = ref and jobs[ref] == nil and not resque and texts[ref]
     -- Waiting jobs that were enqueued together differ only in their place.
     local rest = text and byte(text) == WAITING and sub(text, (find(text, ',', 1, true)))
-    if rest ~= modelRest then modelRest, record = rest, rest and startOf(text, list) end
+    if rest ~= modelRest then modelRest, record = rest, rest and startOf(text, queue, level) end
     if record then
       texts[ref], plain = record, plain + 1
       write(stems[at], fields[at], record)

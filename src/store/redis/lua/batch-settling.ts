@@ -1,24 +1,23 @@
 /** The outcomes of an exchange. Jobs without rules complete in a few commands, however many. */
 export const batchSettling = `
--- Jobs that were claimed together mostly have the very same record, so one is worked out for all.
--- Gives false if completing such a job touches anything else.
-local function completionOf(text, batch)
-  if isTied(text) then return false end
+-- For a job whose completion touches nothing else: its queue, its keep and its record but for the place.
+local function plainEnd(text, batch)
   local job = decode(text)
   local isHeld = job.state == 'running' and job.place == batch and job.worker == request.worker
-  if not isHeld or job.unique or job.watched or job.cancelAsked then return false end
-  job.state, job.finishedAt, job.error, job.alone = 'completed', now, nil, nil
-  return job
+  if not isHeld or job.unique or job.watched or job.cancelAsked then return end
+  job.state, job.place, job.finishedAt, job.error, job.alone = 'completed', 0, now, nil, nil
+  return job.queue, job.keep, sub(encode(job), #'c0' + 1)
 end
 
 local function completeAll(outcome, remark)
-  local refs, results = outcome.refs, outcome.results or {}
+  local refs, results, batch = outcome.refs, outcome.results or {}, outcome.batch
   local stems, fields = prefetch(refs)
-  local model, modelText, entry, record, done = false, nil, nil, nil, 0
+  local model, queue, keep, rest, entry, record
+  local done = 0
   local function tally()
     if done == 0 then return end
-    count('running', model.queue, -done)
-    unhold(request.worker, outcome.batch, done)
+    count('running', queue, -done)
+    unhold(request.worker, batch, done)
     total('processed', done)
     done = 0
   end
@@ -26,22 +25,25 @@ local function completeAll(outcome, remark)
     local ref, stem, field = refs[at], stems[at], fields[at]
     local text = jobs[ref] == nil and not resque and texts[ref]
     local result = results[at] and results[at] > 0 and ARGV[results[at]] or nil
-    if text ~= modelText then
+    -- Jobs that were claimed together mostly have the very same record, so one is worked out for all.
+    if text ~= model then
       tally()
-      model, modelText, entry = text and completionOf(text, outcome.batch), text, nil
+      model, queue, entry = text, nil, nil
+      if text and not isTied(text) then
+        queue, keep, rest = plainEnd(text, batch)
+      elseif text then
+        model, queue, keep, rest = nil, orderedEnd(text, ref, batch)
+      end
     end
-    if not model then
+    if not queue then
       remark(at, rules().settle(outcome, ref, result))
-    elseif model.keep == 0 then
+    elseif keep == 0 then
       texts[ref], done = false, done + 1
       delete(stem, field)
       delete(stem, field .. PAYLOAD)
     else
-      local latest = ending('completed', model.keep)
-      if latest ~= entry then
-        entry, model.place = latest, latest.place
-        record = encode(model)
-      end
+      local latest = ending('completed', keep)
+      if latest ~= entry then entry, record = latest, string.format('c%d', latest.place) .. rest end
       entry.refs[#entry.refs + 1], texts[ref], done = ref, record, done + 1
       write(stem, field, record)
       if result then write(stem, field .. RESULT, result) end

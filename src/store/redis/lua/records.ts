@@ -75,13 +75,23 @@ local function decode(text)
   return job
 end
 
-local function encode(job)
-  local notes = {}
+local function notesOf(job)
+  local notes, lock = {}, job.lock
   for name, value in pairs(job) do
     if not NOT_NOTES[name] then notes[name] = value end
   end
+  if not (lock and job.born and lock.wait and lock.limit == 1 and not lock.timeout) then
+    return next(notes) and cjson.encode(notes) or ''
+  end
+  -- In a fixed order, so that a pattern can tell a job whose one rule is to run in order.
+  notes.born, notes.lock = nil, nil
+  return string.format('{"born":%d,"lock":{"limit":1,"wait":true,"key":', job.born)
+    .. cjson.encode(lock.key) .. (next(notes) and '},' .. sub(cjson.encode(notes), 2) or '}}')
+end
+
+local function encode(job)
   return string.format('%s%d,%s,%d,', LETTERS[job.state], job.place or 0,
     job.enqueuedAt and string.format('%d', job.enqueuedAt) or '', job.keep)
-    .. (next(notes) and cjson.encode(notes) or '') .. '\n' .. job.queue
+    .. notesOf(job) .. '\n' .. job.queue
 end
 `;
