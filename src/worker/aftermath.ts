@@ -26,7 +26,8 @@ async function announce(
 ): Promise<void> {
   const { emitter } = host;
   const context = attempt?.job;
-  const about = { job: context ? infoOf(context) : host.registry.describe(claim), worker };
+  const job = context ? infoOf(context) : host.registry.describe(claim);
+  const about = { job, worker };
   if (remark === 'cancelled') return;
   if (remark === 'stale') {
     const message = "The job's outcome was refused, because this worker no longer held it.";
@@ -35,7 +36,7 @@ async function announce(
   const onLock =
     claim.lock === 'busy' ? type?.exclusive?.onBusy : remark && type?.exclusive?.onExpired;
   if (context && onLock) await emitter.callEach([onLock], [context.args, context], about);
-  if (outcome.kind === 'complete') await emitter.emit('completed', { ...about, result, duration });
+  if (outcome.kind === 'complete') await emitter.emit('completed', { job, worker, result, duration });
   if (!error) return;
   await emitter.emit('attemptFailed', { ...about, error });
   const retried = outcome.kind === 'retry';

@@ -38,7 +38,7 @@ export class Courier implements Uplink {
   #runs: Run[] = [];
   #updates = new Map<string, Update>();
   #receipt: Deferred | undefined;
-  /** Updates go in one lane at a time, so that no older one or outcome can overtake them. */
+  /** News of a job that still runs is under way, and no later news or outcome may overtake it. */
   #updating = false;
 
   constructor(link: StoreLink, worker: string, lanes: number, outage: Outage, onLoad: () => void) {
@@ -94,10 +94,11 @@ export class Courier implements Uplink {
     };
     this.#receipt = undefined;
     if (updated) this.#updates.clear();
-    this.#updating = updated !== undefined;
+    const holdsUp = request.updates.some(({ token }) => !runs.some((run) => run.claim.token === token));
+    this.#updating = holdsUp;
     lane.busy = true;
     const reply = await this.#insist(request, runs);
-    if (updated) this.#updating = false;
+    if (holdsUp) this.#updating = false;
     updated?.resolve();
     return { lane, runs, max, reply };
   }

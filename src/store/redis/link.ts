@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { deferred } from '../../base/deferred.js';
 import { messageOf, StoreError } from '../../base/errors.js';
 import { sleep, within } from '../../base/timer.js';
 import type { Dialer, RedisClient, Session } from './client.js';
@@ -17,8 +18,8 @@ const LONGEST_PAUSE = 250;
 export class Link {
   readonly #dialer: Dialer;
   readonly #closing = new AbortController();
-  // A Set that churns would keep each reply alive into the old generation.
-  readonly #underWay: Promise<unknown>[] = [];
+  readonly #drained = deferred();
+  #underWay = 0;
   #session: Session | undefined;
   #dialing: Promise<Session> | undefined;
   readonly label: string;
@@ -46,29 +47,12 @@ export class Link {
     }
   }
 
-  send<T>(errand: Errand<T>): Promise<T> {
-    const sent = this.#persist(errand, performance.now() + this.patience);
-    const forget = (): unknown => this.#underWay.splice(this.#underWay.indexOf(sent), 1);
-    this.#underWay.push(sent);
-    sent.then(forget, forget);
-    return sent;
-  }
-
-  command(name: string, ...args: (string | number)[]): Promise<unknown> {
-    return this.send((client) => client.callBuffer(name, args));
-  }
-
-  /** What was already sent gets its answer first. */
-  async close(): Promise<void> {
-    this.#closing.abort();
-    await Promise.allSettled([...this.#underWay, this.#dialing]);
-    this.#drop(this.#session, false);
-  }
-
-  async #persist<T>(errand: Errand<T>, deadline: number): Promise<T> {
+  async send<T>(errand: Errand<T>): Promise<T> {
+    const deadline = performance.now() + this.patience;
     const { signal } = this.#closing;
     for (let pause = 0; !signal.aborted; pause = Math.min(2 * pause + 5, LONGEST_PAUSE)) {
       let session = this.#session;
+      this.#underWay++;
       try {
         if (session?.client.status !== 'ready') {
           this.#drop(session, true);
@@ -81,9 +65,22 @@ export class Link {
         if (trouble.code !== 'STORE_UNAVAILABLE') throw trouble;
         if (error === SILENCE || performance.now() + pause + 5 >= deadline) throw trouble;
         await sleep(pause, signal);
+      } finally {
+        if (--this.#underWay === 0 && signal.aborted) this.#drained.resolve();
       }
     }
     throw new StoreError('STORE_CLOSED', `The connection to Redis at ${this.label} was closed.`);
+  }
+
+  command(name: string, ...args: (string | number)[]): Promise<unknown> {
+    return this.send((client) => client.callBuffer(name, args));
+  }
+
+  /** What was already sent gets its answer first. */
+  async close(): Promise<void> {
+    this.#closing.abort();
+    await Promise.allSettled([this.#underWay > 0 && this.#drained.promise, this.#dialing]);
+    this.#drop(this.#session, false);
   }
 
   #mend(error: unknown, session: Session | undefined): StoreError {

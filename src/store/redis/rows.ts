@@ -53,17 +53,24 @@ const STATES: Record<string, JobState> = {
   x: 'cancelled',
 };
 
+/** A record without its notes. */
+export function readHead(text: string): Stored {
+  const first = text.indexOf(',') + 1;
+  const second = text.indexOf(',', first) + 1;
+  return {
+    state: STATES[text[0] as string] as JobState,
+    place: Number(text.slice(1, first - 1)),
+    enqueuedAt: second > first + 1 ? Number(text.slice(first, second - 1)) : undefined,
+    keep: Number(text.slice(second, text.indexOf(',', second))),
+    queue: text.slice(text.indexOf('\n') + 1),
+  };
+}
+
 export function readStored(text: string): Stored {
-  const [head, letter, place, enqueuedAt, keep] = /^(.)([^,]*),(\d*),(\d+),/.exec(text) as string[];
+  const head = readHead(text);
   const newline = text.indexOf('\n');
-  const notes = text.slice((head as string).length, newline);
-  const stored = (notes ? JSON.parse(notes) : {}) as Stored;
-  stored.state = STATES[letter as string] as JobState;
-  stored.place = Number(place);
-  stored.queue = text.slice(newline + 1);
-  stored.keep = Number(keep);
-  stored.enqueuedAt = enqueuedAt ? Number(enqueuedAt) : undefined;
-  return stored;
+  if (text[newline - 1] !== '}') return head;
+  return Object.assign(JSON.parse(text.slice(text.indexOf('{'), newline)) as Stored, head);
 }
 
 export function readRows(values: Rows): Row[] {

@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { type Deferred, deferred } from '../../base/deferred.js';
 import { BackshiftError } from '../../base/errors.js';
 import { settlesWithin } from '../../base/timer.js';
+import type { WorkerInfo } from '../../events/life-cycle.js';
 import type { Ending } from '../ending.js';
 import type { WorkerHost } from '../host.js';
 import type { Attempt } from '../perform.js';
@@ -17,6 +18,8 @@ const INHERITED = /^--(max|stack|no-|enable|exper)/;
 /** Without a handler, USR1 would open Node's inspector. This one is there before the program loads. */
 const NO_INSPECTOR = "--import=data:text/javascript,process.on('SIGUSR1',()=>{})";
 
+const ignore = (): void => {};
+
 /** The worker's handle on one child process, which runs one job at a time. */
 export class Child {
   readonly ready: Promise<void>;
@@ -26,6 +29,9 @@ export class Child {
   readonly #host: WorkerHost;
   readonly #process: ChildProcess;
   readonly #loaded = deferred();
+  /** A brief job's pid travels with its outcome, which saves it a round trip. */
+  readonly #outlasted = setTimeout(() => this.#tellPid(), BRIEF).unref();
+  #worker: WorkerInfo | undefined;
   #task: { attempt: Attempt; uplink: Uplink; ending: Deferred<Ending> } | undefined;
 
   constructor(host: WorkerHost, module: string) {
@@ -43,7 +49,9 @@ export class Child {
     const die = (error: Error): void => {
       this.alive = false;
       this.#loaded.reject(error);
+      this.#tellPid();
       this.#task?.ending.reject(error);
+      this.#task = undefined;
       gone.resolve();
     };
     // Not 'exit', which can overtake the last message.
@@ -57,23 +65,11 @@ export class Child {
     const { claim, worker } = attempt;
     this.jobs++;
     this.#task = { attempt, uplink, ending: deferred() };
-    if (claim.tracked) {
-      const tellPid = (): void =>
-        void uplink.update({ token: claim.token, pid: this.#process.pid });
-      // A brief job's pid travels with its outcome, which saves it a round trip.
-      const timer = setTimeout(tellPid, BRIEF);
-      const atEnd = (): void => {
-        clearTimeout(timer);
-        tellPid();
-      };
-      this.#task.ending.promise.then(atEnd, atEnd);
-    }
-    this.#send({
-      kind: 'perform',
-      claim,
-      worker,
-      wantsResult: this.#host.emitter.has('completed'),
-    });
+    this.#outlasted.refresh();
+    const wantsResult = this.#host.emitter.has('completed');
+    if (worker !== this.#worker) this.#send({ kind: 'serve', worker });
+    this.#worker = worker;
+    this.#send({ kind: 'perform', claim, wantsResult });
     return this.#task.ending.promise;
   }
 
@@ -93,6 +89,12 @@ export class Child {
     if (!(await settlesWithin(LAST_WORDS, this.exited))) await this.#kill();
   }
 
+  #tellPid(): void {
+    if (!this.#task?.attempt.claim.tracked) return;
+    const { attempt, uplink } = this.#task;
+    void uplink.update({ token: attempt.claim.token, pid: this.#process.pid });
+  }
+
   #kill(): Promise<void> {
     try {
       if (this.alive) process.kill(-(this.#process.pid as number), 'SIGKILL');
@@ -105,7 +107,7 @@ export class Child {
 
   #send(message: ToChild): void {
     // A channel that is closed means a dead child, which 'close' reports.
-    this.#process.send(message, () => {});
+    this.#process.send(message, ignore);
   }
 
   /** Only listeners need it, so a mapper that throws does not change how the job ends. */
@@ -132,6 +134,7 @@ export class Child {
       const { outcome, rest } = message;
       const error = message.error && unpackError(message.error, task.attempt.type.retry?.classes());
       const result = this.#decode(message.result);
+      this.#tellPid();
       this.#task = undefined;
       task.ending.resolve({ outcome, error, result, rest });
     }

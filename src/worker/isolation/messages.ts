@@ -8,7 +8,9 @@ export const LOADING_IN_CHILD = 'BACKSHIFT_LOADING_IN_CHILD';
 
 export type ToChild =
   | { kind: 'load'; module: string; setup: unknown }
-  | { kind: 'perform'; claim: Claim; worker: WorkerInfo; wantsResult: boolean }
+  /** The worker whose jobs follow. */
+  | { kind: 'serve'; worker: WorkerInfo }
+  | { kind: 'perform'; claim: Claim; wantsResult: boolean }
   | { kind: 'abort'; reason: PackedError }
   | { kind: 'exit' }
   /** The store has the child's oldest unconfirmed update. */

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { ConfigError } from '../../base/errors.js';
 import { loggerOf } from '../../base/logger.js';
 import { toError } from '../../base/thrown.js';
+import type { WorkerInfo } from '../../events/life-cycle.js';
 import { describeError } from '../../jobs/errors.js';
 import type { JobType } from '../../jobs/job-type.js';
 import { validate } from '../../jobs/schema.js';
@@ -33,6 +34,7 @@ export class Servant implements Uplink {
   readonly #unconfirmed: (() => void)[] = [];
   readonly #rested = setTimeout(() => this.#job ?? this.#show('waiting'), 50).unref();
   #activity = '';
+  #worker: WorkerInfo | undefined;
   #job: RunningJob | undefined;
   #abortReason: Error | undefined;
 
@@ -42,6 +44,7 @@ export class Servant implements Uplink {
 
   hear(message: ToChild): void {
     if (message.kind === 'perform') void this.#serve(message);
+    else if (message.kind === 'serve') this.#worker = message.worker;
     else if (message.kind === 'updated') this.#unconfirmed.shift()?.();
     else if (message.kind === 'abort') {
       this.#abortReason = unpackError(message.reason);
@@ -71,7 +74,8 @@ export class Servant implements Uplink {
     this.#activity = activity;
   }
 
-  async #attempt({ claim, worker }: Task): Promise<Ending> {
+  async #attempt({ claim }: Task): Promise<Ending> {
+    const worker = this.#worker as WorkerInfo;
     const host = this.#host;
     const type = this.#typeOf(claim.name);
     const input = host.payloads.decodeArgs(claim.args, type.positional);

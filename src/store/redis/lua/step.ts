@@ -54,7 +54,9 @@ local function report()
       call('HDEL', own .. 'counts', field)
     end
   end
-  for name, by in pairs(totals) do redis.pcall('INCRBY', prefix .. 'stat:' .. name, by) end
+  for name, by in pairs(totals) do
+    redis.pcall('INCRBY', prefix .. 'stat:' .. name, string.format('%d', by))
+  end
   if soonest then notices['due ' .. soonest] = 'work' end
   for notice, topic in pairs(notices) do redis.pcall('PUBLISH', own .. topic, notice) end
 end
