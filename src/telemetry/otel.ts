@@ -12,10 +12,11 @@ import {
   trace,
 } from '@opentelemetry/api';
 import type { App } from '../app/app.js';
-import { runtimeOf } from '../app/runtime.js';
-import { ConfigError } from '../base/errors.js';
+import { type Runtime, runtimeOf } from '../app/runtime.js';
+import { ConfigError, TimeoutError } from '../base/errors.js';
 import { checkKeys, invalid, toChoice } from '../base/options.js';
 import { toError } from '../base/thrown.js';
+import { within } from '../base/timer.js';
 import type { Middleware } from '../jobs/context.js';
 import type { Producer } from '../jobs/producer.js';
 
@@ -37,7 +38,8 @@ export function instrument(app: App, options: TraceOptions = {}): void {
     throw invalid('tracerProvider', 'a TracerProvider', tracerProvider);
   }
   const relation = toChoice(options.relation ?? 'child', ['child', 'link'], 'relation');
-  const { producer, middleware } = runtimeOf(app);
+  const runtime = runtimeOf(app);
+  const { producer, middleware } = runtime;
   if (Object.hasOwn(producer, 'enqueue')) {
     throw new ConfigError('This app is instrumented already. Call instrument(app) once.');
   }
@@ -46,6 +48,31 @@ export function instrument(app: App, options: TraceOptions = {}): void {
   app.events.on('beforeEnqueue', ({ headers }) => propagation.inject(context.active(), headers));
   // Outermost, so that the spans of other middleware fall inside.
   middleware.unshift(traceRuns(tracer, relation));
+  flushOnClose(runtime, options.tracerProvider);
+}
+
+/** What the SDK's providers have beyond the API. The global one stands behind a proxy. */
+interface SdkProvider extends TracerProvider {
+  getDelegate?(): SdkProvider;
+  forceFlush?(): Promise<void>;
+}
+
+/** A child process or a command exits once its app has closed, which would lose the last batch. */
+function flushOnClose(runtime: Runtime, given: TracerProvider | undefined): void {
+  const close = runtime.close.bind(runtime);
+  const flush = async (): Promise<void> => {
+    const provider: SdkProvider = given ?? trace.getTracerProvider();
+    await (provider.getDelegate?.() ?? provider).forceFlush?.();
+  };
+  const late = (): Error => new TimeoutError('The exporter gave no answer within storeTimeout.');
+  runtime.close = async () => {
+    await close();
+    await within(runtime.link.context.timeout, flush(), late).catch((thrown: unknown) => {
+      // The SDK rejects with a list, of one error for each processor.
+      const err = toError([thrown].flat()[0]);
+      runtime.logger.warn({ err }, 'The last spans were not exported. Check the collector.');
+    });
+  };
 }
 
 /** Wraps the call, because no event tells of an enqueue that failed or was a duplicate. */

@@ -1,17 +1,22 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import {
+  BatchSpanProcessor,
   InMemorySpanExporter,
   NodeTracerProvider,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
-import { beforeEach, expect } from 'vitest';
+import { beforeEach, expect, vi } from 'vitest';
 import { instrument } from '../../src/telemetry/otel.js';
 import { thrower } from '../dashboard/client.js';
+import { readLines } from '../support/processes.js';
 import { testOn } from '../support/stores.js';
 
 const test = testOn('sqlite');
 const exporter = new InMemorySpanExporter();
-new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
+const provider = new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
+provider.register();
 beforeEach(() => exporter.reset());
 
 const spans = (name) => exporter.getFinishedSpans().filter((span) => span.name === name);
@@ -47,6 +52,59 @@ test('carries a trace from one app to the run in another', async ({ app, newApp,
       'backshift.job.name': 'mail',
     });
   }
+});
+
+test('continues a trace in an isolated child, and from there', async ({ app, start, folder }) => {
+  instrument(app);
+  await app.enqueue('mail');
+  const module = fileURLToPath(new URL('traced.mjs', import.meta.url));
+  const bin = new URL('../../dist/cli/bin.js', import.meta.url);
+  const worker = start(bin, ['work', module, '--max-jobs', '2']);
+  expect(await worker.exited, worker.stderr).toBe(0);
+
+  const written = readLines(join(folder, 'spans'));
+  const { traceId, spanId } = spans('send default')[0].spanContext();
+  const below = (id) =>
+    written.filter((span) => span.parentId === id).flatMap((span) => [span, ...below(span.spanId)]);
+  expect(below(spanId).map((span) => [span.name, span.traceId, span.pid === worker.pid])).toEqual([
+    ['process default', traceId, false],
+    ['smtp', traceId, false],
+    ['send receipts', traceId, false],
+    ['process receipts', traceId, true],
+  ]);
+  expect(written).toHaveLength(4);
+});
+
+const batching = (exporter) =>
+  new NodeTracerProvider({
+    spanProcessors: [new BatchSpanProcessor(exporter, { scheduledDelayMillis: 600_000 })],
+  });
+
+test('sends the spans that wait for their batch as the app closes', async ({ app }) => {
+  instrument(app, { tracerProvider: batching(exporter) });
+  await app.enqueue('a');
+  expect(spans('send default')).toEqual([]);
+  await app.close();
+  expect(spans('send default')).toHaveLength(1);
+});
+
+test('flushes the global provider too', async ({ app, onTestFinished }) => {
+  const flush = vi.spyOn(provider, 'forceFlush');
+  onTestFinished(() => flush.mockRestore());
+  instrument(app);
+  await app.close();
+  expect(flush).toHaveBeenCalled();
+});
+
+test('closes although the collector fails or is silent', async ({ newApp, logs }) => {
+  const failing = () => Promise.reject([new Error('No collector.')]);
+  for (const forceFlush of [failing, () => new Promise(() => {})]) {
+    const app = newApp({ storeTimeout: 50 });
+    instrument(app, { tracerProvider: Object.assign(batching(exporter), { forceFlush }) });
+    await app.close();
+  }
+  const warning = { level: 'warn', message: expect.stringContaining('spans') };
+  expect(logs).toMatchObject([warning, warning]);
 });
 
 test('gives each attempt a span, and counts a timeout but no snooze as an error', async ({
