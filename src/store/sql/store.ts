@@ -1,5 +1,5 @@
 import { settlesWithin } from '../../base/timer.js';
-import type { Connection, Store, StoreContext } from '../contract/index.js';
+import type { Connection, Exchange, Exchanged, Store, StoreContext } from '../contract/index.js';
 import type { Database, Dialect } from './engine/dialect.js';
 import { Herald } from './engine/herald.js';
 import { type Migration, migrationOf, schemaOf } from './engine/migration.js';
@@ -17,27 +17,35 @@ import { ALL_CHORES, LITTER, tidy } from './verbs/tidy.js';
 import { valuesOf } from './verbs/values.js';
 import { workersOf } from './verbs/workers.js';
 
+/** A quicker way for some exchanges. It gives nothing, and has changed nothing, for any other. */
+export interface Shortcut {
+  exchange(request: Exchange): Promise<Exchanged | undefined>;
+}
+
 export interface SqlBackend {
   label: string;
   url?: string;
   dialect: Dialect;
+  shortcut?(runner: Runner, bookmarks: Bookmarks): Shortcut;
   open(context: StoreContext, migration: Migration): Promise<Database>;
 }
 
 /** The one store behind SQLite, PostgreSQL and MySQL. */
-export function sqlStore({ label, url, dialect, open }: SqlBackend): Store {
+export function sqlStore(backend: SqlBackend): Store {
+  const { label, url, dialect, open } = backend;
   return {
     label,
     url,
     schema: async (namespace) => schemaOf(dialect, tablesOf(namespace)),
     async connect(context) {
       const database = await open(context, migrationOf(dialect, context.namespace));
-      return connectionTo(database, dialect, context);
+      return connectionTo(database, backend, context);
     },
   };
 }
 
-function connectionTo(database: Database, dialect: Dialect, context: StoreContext): Connection {
+function connectionTo(database: Database, backend: SqlBackend, context: StoreContext): Connection {
+  const { dialect } = backend;
   const { namespace, timeout } = context;
   const tables = tablesOf(namespace);
   const herald = new Herald(database, dialect, tables, namespace);
@@ -45,6 +53,7 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
   const onLitter = (): void => housekeeper.remind();
   const runner = new Runner({ database, dialect, tables, herald, timeout, onLitter });
   const bookmarks: Bookmarks = new Map();
+  const shortcut = backend.shortcut?.(runner, bookmarks);
   let closed: Promise<void> | undefined;
 
   async function close(): Promise<void> {
@@ -59,7 +68,9 @@ function connectionTo(database: Database, dialect: Dialect, context: StoreContex
     jobs: {
       add: (jobs, tx) =>
         tx === undefined ? addOnce(runner, jobs) : runner.write((txn) => add(txn, jobs), tx),
-      exchange: (request) => runner.repeatable((txn) => exchange(txn, request, bookmarks)),
+      exchange: async (request) =>
+        (shortcut && (await shortcut.exchange(request))) ??
+        runner.repeatable((txn) => exchange(txn, request, bookmarks)),
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner, ALL_CHORES),
       queues: () => runner.read(queueNames),

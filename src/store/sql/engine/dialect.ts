@@ -1,5 +1,5 @@
 import type { Finding } from '../../contract/index.js';
-import type { ColumnType, Table } from './schema.js';
+import type { ColumnType, Table, Tables } from './schema.js';
 import { join, raw, type Sql, type Statement, type Steps, sql, type Value } from './statement.js';
 
 /** Where the SQL of the three databases differs. */
@@ -10,6 +10,8 @@ export interface Dialect {
   readonly snapshots: boolean;
   readonly types: Record<ColumnType, string>;
   createTable(table: Table, columns: string[]): string[];
+  /** Statements that make what the database runs by itself, beside the tables. */
+  routines?(tables: Tables): string[];
   /** The end of an `INSERT` that leaves a row alone if its key, `column`, is taken. */
   unlessTaken(column: string): string;
   /** Those of these tables that exist, as `name`. */
@@ -58,6 +60,8 @@ export interface Mode {
   write: boolean;
   /** It may be tried again when nobody knows whether its commit arrived. */
   repeatable?: boolean;
+  /** Its one round trip commits by itself. */
+  oneTrip?: boolean;
   /** The caller's open transaction, to be used in place of one of our own. */
   tx?: unknown;
 }

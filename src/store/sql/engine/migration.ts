@@ -54,6 +54,7 @@ export function schemaOf(dialect: Dialect, tables: Tables): string[] {
     ...Object.values(tables).flatMap((table) =>
       dialect.createTable(table, columns(dialect, table)),
     ),
+    ...(dialect.routines?.(tables) ?? []),
     `INSERT INTO ${tables.guards.name} (seq) VALUES ${guards} ${dialect.unlessTaken('seq')}`,
     `INSERT INTO ${tables.meta.name} (name, amount) VALUES ${facts} ${dialect.unlessTaken('name')}`,
   ];

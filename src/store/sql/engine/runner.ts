@@ -20,7 +20,7 @@ interface Parts {
   onLitter(): void;
 }
 
-/** Runs work on a database. The four ways differ in what happens when a commit gets no answer. */
+/** Runs work on a database. The ways differ in what happens when a commit gets no answer. */
 export class Runner {
   readonly #parts: Parts;
   readonly #scope: Scope;
@@ -43,6 +43,11 @@ export class Runner {
   /** It is sent again, as doing it twice is no different from doing it once. */
   repeatable<T>(work: Work<T>): Promise<T> {
     return this.#run(work, { write: true, repeatable: true });
+  }
+
+  /** As `repeatable`, for work of one statement, which is committed in the trip that carries it. */
+  inOneTrip<T>(work: Work<T>): Promise<T> {
+    return this.#run(work, { write: true, repeatable: true, oneTrip: true });
   }
 
   /** It is sent again, and a receipt with its answer keeps it from being done twice. */

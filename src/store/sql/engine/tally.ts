@@ -55,7 +55,8 @@ export class Tally {
     this.failed += row.all_failed as number;
   }
 
-  statement(table: Table, shard: number): Insert | undefined {
+  statement(table: Table, pickShard: () => number): Insert | undefined {
+    const shard = this.#queues.size > 0 ? pickShard() : TOTALS_SHARD;
     const totals = [this.failedList, this.processed, this.failed];
     // In one order for all, or two transactions could each wait for the other's row.
     const rows = [...this.#queues.keys()].sort().map((name, index) => {
@@ -63,7 +64,7 @@ export class Tally {
     });
     if (rows.length === 0) {
       if (!totals.some(Boolean)) return undefined;
-      rows.push(['', TOTALS_SHARD, 0, 0, 0, 0, 0, ...totals]);
+      rows.push(['', shard, 0, 0, 0, 0, 0, ...totals]);
     }
     return { kind: 'insert', table: table.name, columns: COLUMNS, rows, conflict: CONFLICT };
   }

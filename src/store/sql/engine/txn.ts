@@ -103,6 +103,11 @@ export class Txn {
     return ++this.#scope.lastPlace;
   }
 
+  /** The database gave out places up to this one. */
+  pass(place: number): void {
+    this.#scope.lastPlace = Math.max(this.#scope.lastPlace, place);
+  }
+
   /** Gives up to `count` places ahead of all others, the foremost first. */
   front(count: number): () => number {
     let next: number | undefined;
@@ -219,12 +224,13 @@ export class Txn {
         sql`UPDATE ${this.tables.meta} SET amount = ${scope.lastPlace} WHERE name = 'place'`,
       );
     }
-    const counts = this.tally.statement(this.tables.queues, this.#shard());
+    const counts = this.tally.statement(this.tables.queues, () => this.shard());
     if (counts) this.write(counts);
     return this.#flush();
   }
 
-  #shard(): number {
+  /** Which row of a queue takes this transaction's counts. */
+  shard(): number {
     if (!this.dialect.concurrent) return 0;
     // A row that nobody else wants. Housekeeping folds it into the others.
     return this.lingers ? SHARDS + this.back() : ++this.#scope.lastShard % SHARDS;

@@ -1,4 +1,5 @@
 import { invalid } from '../../../base/options.js';
+import type { Mode } from '../engine/dialect.js';
 import { raw } from '../engine/statement.js';
 import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
@@ -83,7 +84,7 @@ export class MysqlServer implements Server {
   }
 
   /** `wait_timeout` ends a transaction that a frozen process has left open, and so frees its locks. */
-  frame(write: boolean, patience: number): Frame {
+  frame({ write }: Mode, patience: number): Frame {
     if (!write) return this.#autocommits ? READING : READING_UNTIL_COMMIT;
     const seconds = Math.min(Math.ceil(patience / 1000), LONGEST_WAIT);
     const limits = raw(

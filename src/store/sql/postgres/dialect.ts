@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createWithIndexes, type Dialect, rowBeyond } from '../engine/dialect.js';
-import { isConstant, onConflict, sql, type Value } from '../engine/statement.js';
-import { toStored } from '../engine/text.js';
-import { literal, type Wording } from '../server/wording.js';
+import { sql } from '../engine/statement.js';
+import { expressFunction } from './express-function.js';
 
 /**
  * Half-empty pages let a claim rewrite its rows in place, without touching an index. And a queue's rows
@@ -37,6 +36,7 @@ export const dialect: Dialect = {
       table.name.endsWith('_jobs') ? JOBS_STORAGE : '',
       byFirstColumnOnly,
     ),
+  routines: (tables) => [expressFunction(tables)],
   unlessTaken: () => 'ON CONFLICT DO NOTHING',
   existing: (tables) => sql`SELECT relname AS name FROM pg_class
     WHERE relname IN ${tables} AND pg_table_is_visible(oid)`,
@@ -50,34 +50,4 @@ export const dialect: Dialect = {
   deleteFrom: (table) => sql`DELETE FROM ${table}`,
   beyond: rowBeyond,
   notify: (channel, payload) => sql`SELECT pg_notify(${channel}, ${payload})`,
-};
-
-export const wording: Wording = {
-  // Each form means the same whatever standard_conforming_strings says.
-  text(value) {
-    const stored = toStored(value);
-    if (!/['\\]/.test(stored)) return `'${stored}'`;
-    // Between dollar signs nothing is escaped, which for a large payload saves both sides much work.
-    let tag = 'q';
-    while (stored.includes(`$${tag}`)) tag += tag;
-    return `$${tag}$${stored}$${tag}$`;
-  },
-  // One array takes half the time of a hundred constants to parse and plan.
-  amongNumbers: (numbers) => `= ANY('{${numbers.join()}}')`,
-  // What all rows share is written once, since parsing values is much of what an insert costs.
-  insert(statement) {
-    const { table, columns, rows } = statement;
-    const varying: number[] = [];
-    const picks = columns.map((_name, column) => {
-      if (isConstant(rows, column)) return literal(wording, rows[0]?.[column] as Value);
-      return `column${varying.push(column)}`;
-    });
-    const tuple = (row: Value[]): string =>
-      `(${varying.map((column) => literal(wording, row[column] as Value)).join() || 0})`;
-    const from = rows.length > 1 ? ` FROM (VALUES ${rows.map(tuple).join()}) AS v` : '';
-    return `INSERT INTO ${table} (${columns.join()}) SELECT ${picks.join()}${from}${onConflict(statement)}`;
-  },
-  pick: (seqs, values) =>
-    `(ARRAY[${values.join()}])[array_position('{${seqs.join()}}'::bigint[], seq)]`,
-  target: (table) => table,
 };

@@ -8,6 +8,7 @@ import { Sockets } from '../server/sockets.js';
 import { checkUrl, type PoolOptions, poolSizeOf } from '../server/source.js';
 import { sqlStore } from '../store.js';
 import { dialect } from './dialect.js';
+import { Express } from './express.js';
 import type { PostgresClient } from './link.js';
 import { type PgPool, type PostgresPool, PostgresServer } from './server.js';
 
@@ -29,6 +30,7 @@ export function postgres(source: string | PostgresPool, options: PostgresOptions
     label,
     url,
     dialect,
+    shortcut: (runner, bookmarks) => new Express(runner, bookmarks),
     async open({ timeout }, migration) {
       const server =
         typeof source === 'string'

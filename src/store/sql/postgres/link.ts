@@ -2,7 +2,7 @@ import type { Row } from '../engine/statement.js';
 import { fromStored } from '../engine/text.js';
 import type { Link } from '../server/server.js';
 import { sendInTrips } from '../server/wording.js';
-import { wording } from './dialect.js';
+import { wording } from './wording.js';
 
 /** The part of a pg client that is used. For `tx`, one on which BEGIN has been run. */
 export interface PostgresClient {

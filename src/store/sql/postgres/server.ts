@@ -1,5 +1,6 @@
 import { invalid } from '../../../base/options.js';
 import type { Finding } from '../../contract/index.js';
+import type { Mode } from '../engine/dialect.js';
 import { raw } from '../engine/statement.js';
 import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
@@ -27,6 +28,7 @@ const PLANNER = ['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']
   .join();
 
 const BEGIN = raw('BEGIN ISOLATION LEVEL READ COMMITTED');
+const ISOLATE = raw('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
 const COMMIT = [raw('COMMIT')];
 const ROLLBACK = [raw('ROLLBACK')];
 /** Statements that share a round trip are one transaction even without BEGIN. */
@@ -73,10 +75,12 @@ export class PostgresServer implements Server {
     throw invalid('tx', 'the pg client on which BEGIN was run, and not its pool', tx);
   }
 
-  frame(write: boolean, patience: number): Frame {
+  frame({ write, oneTrip }: Mode, patience: number): Frame {
     if (!write) return READING;
+    const millis = Math.min(patience, 2 ** 31 - 1);
+    if (oneTrip) return { ...READING, each: [ISOLATE, raw(`SET LOCAL lock_timeout = ${millis}`)] };
     const limits = ['lock_timeout', 'idle_in_transaction_session_timeout']
-      .map((setting) => `set_config('${setting}', '${Math.min(patience, 2 ** 31 - 1)}', true)`)
+      .map((setting) => `set_config('${setting}', '${millis}', true)`)
       .join();
     const open = [BEGIN, raw(`SELECT ${PLANNER}, ${limits}`)];
     return { open, each: [], commit: COMMIT, rollback: ROLLBACK };

@@ -110,7 +110,7 @@ export class ServerDatabase implements Database {
     for (let clashes = 0, reconnects = 0; ; ) {
       const link = await this.#acquire(flight);
       const patience = Math.max(1, Math.ceil(flight.deadline - performance.now()));
-      const frame = this.#server.frame(mode.write, patience);
+      const frame = this.#server.frame(mode, patience);
       flight.abandon = () => {
         link.destroy();
         this.#distrust();

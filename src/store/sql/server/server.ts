@@ -1,5 +1,6 @@
 import type { StoreErrorCode } from '../../../base/errors.js';
 import type { Finding } from '../../contract/index.js';
+import type { Mode } from '../engine/dialect.js';
 import type { Row, Statement } from '../engine/statement.js';
 
 /** Once a call is abandoned, none of its statements may go out. */
@@ -45,7 +46,7 @@ export interface Server {
   /** The connection of the caller's transaction. Refuses anything else. */
   borrow(tx: unknown): Link;
   /** `patience` is how long it may wait for a lock, or stand idle while it holds some. */
-  frame(write: boolean, patience: number): Frame;
+  frame(mode: Mode, patience: number): Frame;
   classify(error: unknown): Trouble;
   subscribe?(channel: string, hear: (payload: string | undefined) => void): () => void;
   /** Connections may have gone silent, or may lead to a server that is no longer the primary. */

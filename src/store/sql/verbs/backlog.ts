@@ -33,6 +33,13 @@ export type Bookmarks = Map<string, Bookmark>;
 
 export const BOOKMARK_LIFE = 200;
 
+/** The first of these queues that has a bookmark, once those whose time is up are gone. */
+export function firstMarked(bookmarks: Bookmarks, queues: string[]): string | undefined {
+  const now = performance.now();
+  for (const [queue, { until }] of bookmarks) if (until < now) bookmarks.delete(queue);
+  return queues.find((queue) => bookmarks.has(queue));
+}
+
 export function backlogQuery(txn: Txn, queues: string[]): Sql {
   return sql`SELECT name, shard, n_waiting, n_running, jumps FROM ${txn.tables.queues}
     WHERE name IN ${queues} AND shard >= ${PAUSE_SHARD}`;

@@ -14,14 +14,11 @@ import {
   type Ready,
   readyQuery,
 } from './backlog.js';
-import type { Haul } from './lanes.js';
+import { FEW_RUNNING, type Haul, LARGE_BATCH } from './lanes.js';
 import { plainSuffix, tokenOf } from './token.js';
 
 /** Parking gives the worker nothing to do, so one exchange does only so much of it. */
 const MOST_PARKED = 1000;
-/** A batch is left unshelved if it is this large, and few others run that claims would step over. */
-const LARGE_BATCH = 16;
-const FEW_RUNNING = 300;
 
 /** Jobs that were read from a bookmark before it was known whether that still holds. */
 interface Guess {

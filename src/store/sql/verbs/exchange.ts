@@ -3,7 +3,7 @@ import { isRunning } from '../engine/job-row.js';
 import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { endedParents } from '../rules/parents.js';
-import { type Bookmarks, backlogQuery, backlogsOf, type Ready, readyQuery } from './backlog.js';
+import { type Bookmarks, backlogQuery, backlogsOf, firstMarked, type Ready, readyQuery } from './backlog.js';
 import { Claimer, claimOf } from './claim.js';
 import { checkCohort, cohortsOf, completeCohorts } from './completions.js';
 import {
@@ -27,10 +27,8 @@ export function* exchange(txn: Txn, request: Exchange, bookmarks: Bookmarks): St
   const { worker, turn, queues, max } = request;
   // Jobs that a failed try read past are still waiting.
   if (txn.retried) bookmarks.clear();
-  for (const [queue, { until }] of bookmarks)
-    if (until < performance.now()) bookmarks.delete(queue);
   const cohorts = txn.retried ? undefined : cohortsOf(request);
-  const marked = cohorts && max > 0 ? queues.find((queue) => bookmarks.has(queue)) : undefined;
+  const marked = cohorts && max > 0 ? firstMarked(bookmarks, queues) : undefined;
   const bookmark = marked === undefined ? undefined : bookmarks.get(marked);
   const locking = (cohorts ?? []).map((cohort) => checkCohort(txn, worker, cohort));
   if (marked !== undefined) locking.push(readyQuery(txn, marked, max, bookmark));

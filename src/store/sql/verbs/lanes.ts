@@ -22,6 +22,10 @@ export interface Haul {
   unshelved?: boolean;
 }
 
+/** A batch is left unshelved if it is this large, and few others run that claims would step over. */
+export const LARGE_BATCH = 16;
+export const FEW_RUNNING = 300;
+
 /** What a lane keeps of its latest reply. The claims themselves are read again from their jobs. */
 export interface Reply extends Omit<Exchanged, 'claims'> {
   hauls: Haul[];
