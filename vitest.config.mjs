@@ -32,8 +32,9 @@ export default defineConfig({
     // Most of the time goes on waiting for servers and leases, not on the processor.
     maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
-    expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
+    // These only end a hang. The first test on a shared server also waits for that to start.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
   },
 });

@@ -3,13 +3,9 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { vi } from 'vitest';
 import { readLines } from '../support/processes.js';
 import { testOn } from '../support/stores.js';
 import { until } from '../support/wait.js';
-
-// One test starts up to ten processes in turn, beside other tests that do the same.
-vi.setConfig({ testTimeout: 120_000 });
 
 export const BIN = fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.url));
 export const MODULE = fileURLToPath(new URL('app.mjs', import.meta.url));

@@ -1,7 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe } from 'vitest';
@@ -178,7 +176,7 @@ describe.concurrent('the supervisor', () => {
   });
 
   test('gives each worker a metrics port', async ({ expect, app, launch }) => {
-    const port = await twoFreePorts();
+    const port = await freePort(2);
     launch(['work', MODULE, '--count', '2', '--metrics-port', String(port)]);
     await workersOf(app, 2);
     for (const own of [port, port + 1]) {
@@ -186,19 +184,6 @@ describe.concurrent('the supervisor', () => {
     }
   });
 });
-
-async function twoFreePorts() {
-  for (;;) {
-    const port = await freePort();
-    const probe = createServer().listen(port + 1, '127.0.0.1');
-    const isFree = await once(probe, 'listening').then(
-      () => true,
-      () => false,
-    );
-    await new Promise((resolve) => probe.close(resolve));
-    if (isFree) return port;
-  }
-}
 
 /** It takes root, and a checkout that other users may read. */
 function canBecomeNobody() {

@@ -24,7 +24,7 @@ eachStore((store) => {
     await results(tickets);
     expect(new Set(crew.ledger('end').map(({ id }) => id)).size).toBe(200);
     expect(crew.ledger().filter(({ attempt }) => attempt !== 1)).toEqual([]);
-  }, 180_000);
+  });
 
   test.concurrent('a job that kills its process fails, and 20 beside it do not', async ({
     app,
@@ -44,7 +44,7 @@ eachStore((store) => {
     expect(fate.reason.message).toMatch(/died 5 times.*3 of them with no other job running/);
     expect(deaths).toBe(5);
     expect(others.filter(({ status }) => status !== 'fulfilled')).toEqual([]);
-  }, 180_000);
+  });
 
   test.concurrent("a killed holder's key is worked again, never by two at once", async ({
     app,

@@ -30,7 +30,7 @@ eachStore(({ test }) => {
     await app.delayed.runNow({ id: tickets[0].id });
     await tickets[999].result();
     expect(ran).toEqual(['B0', ...range(1000).map((n) => `A${n}`)]);
-  }, 180_000);
+  });
 
   // With a limit of 1 this is resque-lonely_job.
   test.concurrent.for([1, 3])(

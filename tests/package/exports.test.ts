@@ -29,4 +29,4 @@ function surface() {
 // What is listed is promised. After adding to it, run this file with --update.
 test('the public surface is the one that is listed', async () => {
   await expect(`${surface().join('\n')}\n`).toMatchFileSnapshot('exports.txt');
-}, 180_000);
+});

@@ -9,7 +9,6 @@ const TIMEOUT = 6000;
 
 describe.runIf(hasRabbitmq())(
   'a RabbitMQ with a short consumer_timeout',
-  { timeout: 150_000 },
   () => {
     let server;
     beforeAll(async () => {

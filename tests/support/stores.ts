@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { test as base, describe } from 'vitest';
 import { loggerOf } from '../../src/base/logger.js';
@@ -10,7 +9,7 @@ import { hasMariadb } from './servers/mariadb.js';
 import { hasPostgres } from './servers/postgres.js';
 import { hasRabbitmq } from './servers/rabbitmq.js';
 import { hasRedis } from './servers/redis.js';
-import { scratchFolder } from './servers/server.js';
+import { removeFolder, scratchFolder } from './servers/server.js';
 import { sharedServer } from './servers/shared.js';
 
 const url = async (name) => (await sharedServer(name)).url;
@@ -54,7 +53,7 @@ export function testOn(name) {
     folder: async ({}, use) => {
       const folder = scratchFolder('test');
       await use(folder);
-      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+      await removeFolder(folder);
     },
     place: async ({ folder }, use) => {
       const namespace = `t${randomBytes(6).toString('hex')}`;

@@ -1,16 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Gives the first truthy answer of `check`. An error counts as "not yet". */
-export async function until(check, what = String(check), timeout = 30_000) {
-  const deadline = Date.now() + timeout;
+export async function until(check, what = String(check), timeout = 60_000) {
+  const deadline = performance.now() + timeout;
   for (let cause: unknown; ; await sleep(15)) {
+    // Before the check, so that one which was slow is never the last.
+    const isLate = performance.now() > deadline;
     try {
       const answer = await check();
       if (answer) return answer;
     } catch (error) {
       cause = error;
     }
-    if (Date.now() > deadline) throw new Error(`Gave up waiting for: ${what}`, { cause });
+    if (isLate) throw new Error(`Gave up waiting for: ${what}`, { cause });
   }
 }
 

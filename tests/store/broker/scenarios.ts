@@ -63,7 +63,7 @@ const distinct = (lines, key) => new Set(lines.map((line) => line[key])).size;
 /** What holds on any broker with no state store. `address()` is the store for `worker.mjs`. */
 export function brokerScenarios(makeStore, address) {
   const scenario = (name, run) =>
-    it.concurrent(name, (context) => run(stage(context, makeStore), context.expect), 150_000);
+    it.concurrent(name, (context) => run(stage(context, makeStore), context.expect));
 
   scenario(
     'a job is retried, fails, and is retried by hand from another app',

@@ -27,7 +27,7 @@ export async function checkAgainstMemory(makeStore, { runs = 25 } = {}) {
     numRuns: Number(process.env.MODEL_RUNS ?? runs),
     includeErrorInReport: true,
     // Bounds the shrinking of a failure, so that it is reported before the test times out.
-    interruptAfterTimeLimit: 45_000,
+    interruptAfterTimeLimit: 150_000,
   });
   return compared;
 }

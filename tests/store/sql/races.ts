@@ -7,7 +7,7 @@ async function race(rig, { producers, workers, produce, run = async () => {}, ba
   const ran = [];
   let producing = true;
   let broken = false;
-  const deadline = Date.now() + 50_000;
+  const deadline = Date.now() + 150_000;
   const work = async (store) => {
     const worker = await rig.worker(store);
     for (let claims = []; !broken; ) {

@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,25 +14,33 @@ process.once('exit', () => {
 });
 
 /**
- * A free loopback port below the range that the kernel hands out, so that no outgoing connection
- * takes it before the server does, or while the server restarts.
+ * A free loopback port, or the first of `count` in a row. It is below the range that the kernel hands
+ * out, so that no outgoing connection takes it before the server does, or while the server restarts.
  */
-export async function freePort() {
+export async function freePort(count = 1) {
   for (;;) {
-    const port = 12_000 + Math.floor(Math.random() * 20_000);
-    const probe = createServer().listen(port, '127.0.0.1');
-    try {
-      await once(probe, 'listening');
-      await once(probe.close(), 'close');
-      return port;
-    } catch {
-      // Taken: try another.
-    }
+    const first = 12_000 + Math.floor(Math.random() * 20_000);
+    const ports = Array.from({ length: count }, (_, n) => first + n);
+    const claims = await Promise.allSettled(ports.map(claim));
+    if (claims.every(({ status }) => status === 'fulfilled')) return first;
   }
+}
+
+/** The UDP port of the same number stays bound, which keeps the run's other processes off this one. */
+async function claim(port) {
+  await once(createSocket('udp4').unref().bind(port, '127.0.0.1'), 'listening');
+  const probe = createServer().listen(port, '127.0.0.1');
+  await once(probe, 'listening');
+  await once(probe.close(), 'close');
 }
 
 export function scratchFolder(name) {
   return mkdtempSync(join(tmpdir(), `backshift-${name}-`));
+}
+
+/** Unlike `rmSync`, this starts over if a process that is still dying has made another file. */
+export function removeFolder(folder) {
+  return rm(folder, { recursive: true, force: true, maxRetries: 10 });
 }
 
 /**
@@ -45,16 +55,17 @@ export async function startServer({ program, args, options = {}, folder, ready }
     },
     async start() {
       const child = spawn(program, args, { cwd: folder, ...options, detached: true });
-      let output = '';
+      let [output, starting] = ['', true];
       for (const stream of [child.stdout, child.stderr]) {
         stream.on('data', (chunk) => {
-          output = (output + chunk).slice(-4000);
+          if (starting) output += chunk;
         });
       }
       const kill = (signal = 'SIGKILL') => live.has(kill) && process.kill(-child.pid, signal);
       live.add(kill);
       running = { kill, pid: child.pid, exited: once(child, 'exit').then(() => live.delete(kill)) };
-      await until(async () => !live.has(kill) || (await ready(output)), `${program}`, 110_000);
+      await until(async () => !live.has(kill) || (await ready(output)), `${program}`, 170_000);
+      starting = false;
       if (!live.has(kill)) throw new Error(`${program} exited while starting:\n${output}`);
     },
     async kill(signal = 'SIGKILL') {
@@ -63,7 +74,7 @@ export async function startServer({ program, args, options = {}, folder, ready }
     },
     async stop() {
       await server.kill();
-      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+      await removeFolder(folder);
     },
   };
   await server.start();
