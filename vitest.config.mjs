@@ -32,8 +32,8 @@ export default defineConfig({
     // Most of the time goes on waiting for servers and leases, not on the processor.
     maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
-    // These only end a hang. The first test on a shared server also waits for that to start.
-    testTimeout: 180_000,
+    // These only end a hang: on two busy cores, a test that starts a dozen processes takes a minute.
+    testTimeout: 300_000,
     hookTimeout: 180_000,
     expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
   },

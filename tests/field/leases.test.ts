@@ -1,41 +1,39 @@
-import { DURABLE, eachStore } from '../support/stores.js';
+import { DURABLE } from '../support/stores.js';
 import { until } from '../support/wait.js';
-import { withCrew } from './crew.js';
+import { DOOMED, eachCrew, LEASE } from './crew.js';
 
-eachStore((store) => {
-  const test = withCrew(store.test);
-
-  test.concurrent('a job that blocks the event loop for three leases runs once', async ({
+eachCrew((test) => {
+  test('a job that blocks the event loop for three leases runs once', async ({
     app,
     crew,
     expect,
   }) => {
     await Promise.all([crew.hire(), crew.hire()]);
-    const pid = await (await app.enqueue('spin', { ms: 3000 })).result();
+    const pid = await (await app.enqueue('spin', { ms: 3 * LEASE })).result();
     expect(crew.ledger('start')).toMatchObject([{ pid }]);
   });
 
-  test.concurrent('a loop that stays blocked past the timeout loses its job', async ({
+  test('a loop that stays blocked past the timeout loses its job', async ({
     app,
     crew,
     expect,
   }) => {
-    await crew.hire({}, { WEDGE: '600000' });
+    await crew.hire(DOOMED, { WEDGE: '600000' });
     const ticket = await app.enqueue('wedge');
     await crew.sees('start');
     const other = await crew.hire();
     expect(await ticket.result()).toBe(other.pid);
   });
 
-  test.concurrent("a frozen worker's late result is refused, and it works again", async ({
+  test("a frozen worker's late result is refused, and it works again", async ({
     app,
     crew,
     expect,
   }) => {
-    const frozen = await crew.hire();
+    const frozen = await crew.hire(DOOMED);
     const ticket = await app.enqueue('task', { until: 'go' });
     await crew.sees('start');
-    frozen.signal('SIGSTOP');
+    await crew.freeze(frozen);
     crew.release('go');
     const other = await crew.hire();
     expect(await ticket.result()).toBe(other.pid);
@@ -46,29 +44,34 @@ eachStore((store) => {
     expect((await app.stats()).processed).toBe(2);
   });
 
-  test.concurrent('a stopping worker keeps its lease while its job finishes', async ({
+  test('a stopping worker keeps its lease while its job finishes', async ({
     app,
     crew,
     expect,
   }) => {
-    const stopping = await crew.hire();
-    const ticket = await app.enqueue('task', { ms: 4000 });
+    const stopping = await crew.hire({ grace: '1h' });
+    const ticket = await app.enqueue('task', { until: 'go' });
     await crew.sees('start');
     stopping.signal('SIGTERM');
     await crew.hire();
+    const seenAt = async () =>
+      (await app.workers()).find(({ state }) => state === 'stopping').seenAt;
+    const since = await until(seenAt);
+    await until(async () => (await seenAt()) - since > LEASE);
+    crew.release('go');
     expect(await ticket.result()).toBe(stopping.pid);
     expect(await stopping.exited).toBe(0);
     expect(crew.ledger('start')).toHaveLength(1);
   });
 
-  test.concurrent('after the grace a job is aborted and handed back, no attempt spent', async ({
+  test('after the grace a job is aborted and handed back, no attempt spent', async ({
     app,
     crew,
     expect,
   }) => {
     // The leases are too long to be what moves the job.
     const stopping = await crew.hire({ grace: '1s', lease: '1h' });
-    await app.enqueue('task', { ms: 60_000 });
+    await app.enqueue('task', { ms: 600_000 });
     await crew.sees('start');
     stopping.signal('SIGTERM');
     const other = await crew.hire({ lease: '1h', interval: '1h' });
@@ -77,11 +80,7 @@ eachStore((store) => {
     expect(await stopping.exited).toBe(0);
   });
 
-  test.concurrent('a job that an old worker lacks waits for a new one', async ({
-    app,
-    crew,
-    expect,
-  }) => {
+  test('a job that an old worker lacks waits for a new one', async ({ app, crew, expect }) => {
     const old = await crew.hire({ lease: '15s' });
     const ticket = await app.enqueue('novel');
     const times = new Set();
@@ -94,7 +93,7 @@ eachStore((store) => {
     expect(crew.ledger('start')).toMatchObject([{ attempt: 1 }]);
   });
 
-  test.concurrent('a cancel from another process aborts the job and frees its lock', async ({
+  test('a cancel from another process aborts the job and frees its lock', async ({
     app,
     crew,
     expect,

@@ -1,7 +1,6 @@
 import { startProxy } from '../support/proxy.js';
-import { eachStore } from '../support/stores.js';
 import { until } from '../support/wait.js';
-import { withCrew } from './crew.js';
+import { eachCrew } from './crew.js';
 
 const SERVERS = ['redis', 'postgres', 'mariadb', 'rabbitmq'];
 
@@ -23,10 +22,10 @@ function withNetwork(test) {
   });
 }
 
-eachStore((store) => {
-  const test = withNetwork(withCrew(store.test));
+eachCrew((base) => {
+  const test = withNetwork(base);
 
-  test.concurrent('an enqueue rejects while the store is down, and works after', async ({
+  test('an enqueue rejects while the store is down, and works after', async ({
     app,
     newApp,
     network,
@@ -44,7 +43,7 @@ eachStore((store) => {
     expect((await app.stats()).waiting).toBe(2);
   });
 
-  test.concurrent.for(['at once', 'later'])(
+  test.for(['at once', 'later'])(
     'close returns with the store down, %s',
     async (when, { start, network, expect }) => {
       await network.all('down');
@@ -54,7 +53,7 @@ eachStore((store) => {
     },
   );
 
-  test.concurrent('a busy worker stops and exits with the store down', async ({
+  test('a busy worker stops and exits with the store down', async ({
     app,
     crew,
     network,
@@ -70,7 +69,7 @@ eachStore((store) => {
     expect(await worker.exited).toBe(0);
   });
 
-  test.concurrent.for(['reset', 'silence', 'loseReplies'])(
+  test.for(['reset', 'silence', 'loseReplies'])(
     'work resumes unaided after the network does a %s',
     async (fault, { app, crew, network, expect }) => {
       const tickets = await app.job('task').enqueueMany(Array(120).fill({ ms: 10 }));
@@ -83,15 +82,10 @@ eachStore((store) => {
     },
   );
 
-  test.concurrent('an outage longer than the lease is no death', async ({
-    app,
-    crew,
-    network,
-    expect,
-  }) => {
+  test('an outage longer than the lease is no death', async ({ app, crew, network, expect }) => {
     const plain = await app.enqueue('task', { until: 'go' });
     const locked = await app.job('locked', { exclusive: { key: 'one' } }).enqueue({ until: 'go' });
-    await Promise.all([1, 2].map(() => crew.hire({ lease: '4s' }, network.env)));
+    await Promise.all([1, 2].map(() => crew.hire({}, network.env)));
     await crew.sees('start', 2);
     await network.all('down');
     // The exclusive job is aborted before its lease runs out, as others might be able to start it.

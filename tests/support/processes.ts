@@ -37,11 +37,19 @@ export function startNode(file, args = [], { env = {}, ...options } = {}) {
   return program;
 }
 
+const stateOf = (pid) => /.*\) (\S) /s.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))[1];
+
+/** SIGSTOP, and a wait for it: until the main thread has taken the signal, the others go on. */
+export async function freeze(pid) {
+  process.kill(pid, 'SIGSTOP');
+  await until(() => !existsSync('/proc') || stateOf(pid) === 'T');
+}
+
 /** A process that has died but was not yet reaped counts as gone. */
 export function isAlive(pid) {
   try {
     process.kill(pid, 0);
-    return !existsSync('/proc') || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+    return !existsSync('/proc') || stateOf(pid) !== 'Z';
   } catch {
     return false;
   }
