@@ -76,8 +76,7 @@ describe.runIf(hasMemcached())('the cache on memcached', () => {
     expect((await open({ lock: server.url }).get('k')).data).toBe(1);
 
     await redis.kill();
-    const withoutLocks = open({ storeTimeout: '2s' });
-    expect((await withoutLocks.fetch('next', () => 2)).data).toBe(2);
+    expect((await open().fetch('next', () => 2)).data).toBe(2);
     expect((await cache.get('next')).data).toBe(2);
   });
 

@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, test } from 'vitest';
+import { freeze } from '../support/processes.js';
 import { until } from '../support/wait.js';
 import { uniqueName } from './harness.js';
 
@@ -71,11 +72,11 @@ export function describeProcesses(options) {
     });
 
     test('a live loader keeps its lock past lockTimeout', async (t) => {
-      const { peers, loads } = await startPeers(t, 2, { ...options(), lockTimeout: '3s' });
+      const { peers, loads } = await startPeers(t, 2, { ...options(), lockTimeout: '5s' });
       const reads = readAll(peers, 'k');
       await until(() => loads[0]);
       // Time itself is under test: without renewal the lock would lapse, on memcached too.
-      await sleep(4500);
+      await sleep(6500);
       t.expect(loads).toHaveLength(1);
       await loads[0].call('answer', 'slow');
       t.expect(await reads).toEqual(Array(100).fill('slow'));
@@ -133,8 +134,8 @@ export function describeOutages(server) {
       }));
 
     test('frozen', (t) =>
-      survivesOutage(t, server().url, () => {
-        process.kill(server().pid, 'SIGSTOP');
+      survivesOutage(t, server().url, async () => {
+        await freeze(server().pid);
         return () => process.kill(server().pid, 'SIGCONT');
       }));
   });

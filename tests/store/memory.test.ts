@@ -4,13 +4,10 @@ import { memory } from '../../src/store/memory/index.js';
 import { Ordered } from '../../src/store/memory/ordered.js';
 import { storeConformance } from '../../src/testing/conformance/index.js';
 import { numbered, Trial } from '../../src/testing/conformance/trial.js';
+import { conforms } from './conforms.js';
 import { checkAgainstMemory } from './model/against-memory.js';
 
-describe('the memory store conforms', () => {
-  storeConformance(memory, (name, run) =>
-    it.concurrent(name, ({ expect }) => expect(run()).resolves.toBeUndefined()),
-  );
-});
+describe('the memory store conforms', () => conforms(memory));
 
 async function trialOn(store) {
   const trial = new Trial(store);

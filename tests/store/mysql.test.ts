@@ -145,13 +145,4 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
       await until(async () => (await sessions()).every((id) => !old.includes(id)));
     },
   );
-
-  alone('jobs outlive a crash of the server, and the same store goes on', async (rig, expect) => {
-    const store = await rig.connect();
-    await store.jobs.add([job('a')]);
-    await server.kill();
-    await expect(store.now()).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
-    await server.start();
-    expect(idsOf(await (await rig.worker(store)).claim())).toEqual(['a']);
-  });
 });

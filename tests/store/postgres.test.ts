@@ -109,39 +109,43 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
     });
   });
 
-  test('no step reads a backlog, when the statistics say that there is none', async (rig, expect) => {
-    const admin = await rig.client();
-    const table = `${rig.namespace}_jobs`;
-    const producer = await rig.connect();
-    await admin.query(`ALTER TABLE ${table} SET (autovacuum_enabled = off)`);
-    await producer.jobs.add(many(500, (n) => job(`old${n}`)));
-    await producer.inspection.remove('waiting', {});
-    await admin.query(`VACUUM ANALYZE ${table}`);
-    await addBacklog(producer);
+  // Alone, as another test's transaction would keep VACUUM from clearing the table.
+  alone(
+    'no step reads a backlog, when the statistics say that there is none',
+    async (rig, expect) => {
+      const admin = await rig.client();
+      const table = `${rig.namespace}_jobs`;
+      const producer = await rig.connect();
+      await admin.query(`ALTER TABLE ${table} SET (autovacuum_enabled = off)`);
+      await producer.jobs.add(many(500, (n) => job(`old${n}`)));
+      await producer.inspection.remove('waiting', {});
+      await admin.query(`VACUUM ANALYZE ${table}`);
+      await addBacklog(producer);
 
-    // One connection, whose count of blocks read stays its own while it is in a transaction.
-    const session = await rig.client();
-    const client = {
-      query: (query) =>
-        session.tx.query({
-          ...query,
-          text: query.text.replace(/^(BEGIN.*|COMMIT)$/gm, (all) =>
-            all.endsWith(';') ? 'SELECT;' : 'SELECT',
-          ),
-        }),
-      release() {},
-    };
-    await session.begin();
-    const store = await rig.connect({ store: postgres({ connect: async () => client }) });
-    const blocks = async () => {
-      const [{ n }] = await session.query(
-        `SELECT SUM(pg_stat_get_xact_blocks_fetched(oid)) AS n FROM pg_class WHERE relname LIKE '${table}%'`,
-      );
-      return Number(n);
-    };
-    // The smallest index that holds every job has more blocks than this.
-    expect(await stepsThatCostMore(150, rig, store, blocks)).toEqual({});
-  });
+      // One connection, whose count of blocks read stays its own while it is in a transaction.
+      const session = await rig.client();
+      const client = {
+        query: (query) =>
+          session.tx.query({
+            ...query,
+            text: query.text.replace(/^(BEGIN.*|COMMIT)$/gm, (all) =>
+              all.endsWith(';') ? 'SELECT;' : 'SELECT',
+            ),
+          }),
+        release() {},
+      };
+      await session.begin();
+      const store = await rig.connect({ store: postgres({ connect: async () => client }) });
+      const blocks = async () => {
+        const [{ n }] = await session.query(
+          `SELECT SUM(pg_stat_get_xact_blocks_fetched(oid)) AS n FROM pg_class WHERE relname LIKE '${table}%'`,
+        );
+        return Number(n);
+      };
+      // The smallest index that holds every job has more blocks than this.
+      expect(await stepsThatCostMore(150, rig, store, blocks)).toEqual({});
+    },
+  );
 
   alone('a primary that turns read-only is given up for new connections', async (rig, expect) => {
     const admin = await rig.client();
@@ -177,14 +181,5 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
       await busy.query('SELECT 1');
       expect(await findingsOf(store)).toMatchObject({ 'wake-ups': 'warn' });
     });
-  });
-
-  alone('jobs outlive a crash of the server, and the same store goes on', async (rig, expect) => {
-    const store = await rig.connect();
-    await store.jobs.add([job('a')]);
-    await server.kill();
-    await expect(store.now()).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
-    await server.start();
-    expect(idsOf(await (await rig.worker(store)).claim())).toEqual(['a']);
   });
 });

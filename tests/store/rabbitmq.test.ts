@@ -3,12 +3,12 @@ import { beforeAll, describe, it } from 'vitest';
 import { memory } from '../../src/store/memory/index.js';
 import { rabbitmq } from '../../src/store/rabbitmq/index.js';
 import { stageOf } from '../../src/store/rabbitmq/topology.js';
-import { storeConformance } from '../../src/testing/conformance/index.js';
 import { startProxy } from '../support/proxy.js';
 import { hasRabbitmq } from '../support/servers/rabbitmq.js';
 import { sharedServer } from '../support/servers/shared.js';
 import { gate, until } from '../support/wait.js';
-import { brokerScenarios, conforms, stage, withMemoryState } from './broker/scenarios.js';
+import { brokerScenarios, stage, withMemoryState } from './broker/scenarios.js';
+import { conforms } from './conforms.js';
 import { checkAgainstMemory } from './model/against-memory.js';
 
 it('refuses wrong options and URLs, and prints no password', ({ expect }) => {
@@ -43,12 +43,12 @@ describe.runIf(hasRabbitmq())('RabbitMQ', () => {
   const depth = (queue) => onChannel(async (c) => (await c.checkQueue(queue)).messageCount);
 
   describe('alone', () => {
-    storeConformance(store, conforms);
+    conforms(store);
     brokerScenarios(store, () => server.url);
   });
 
   describe('with a state store', () => {
-    storeConformance(() => withMemoryState(store()), conforms);
+    conforms(() => withMemoryState(store()));
 
     it('agrees with the memory store', async ({ expect }) => {
       const compared = await checkAgainstMemory(() => withMemoryState(store()), { runs: 8 });

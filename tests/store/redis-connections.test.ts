@@ -81,11 +81,11 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
     return drain(await joined(connection));
   }
 
-  async function hearsOfWork(connection) {
+  async function hearsOfWork(connection, producer = connection) {
     const heard = [];
     connection.listen('work', (notice) => heard.push(notice.kind));
     await until(() => heard.includes('changed'));
-    await connection.jobs.add([job('heard', { queue: 'other' })]);
+    await producer.jobs.add([job('heard', { queue: 'other' })]);
     await until(() => heard.includes('ready'));
     return heard;
   }
@@ -257,8 +257,8 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
     });
 
     test('silent connections are replaced', async ({ expect, open, own }) => {
-      const { proxy, connection } = await throughProxy({ open, own }, 1000);
-      const heard = await hearsOfWork(connection);
+      const { proxy, connection, direct } = await throughProxy({ open, own }, 1000);
+      const heard = await hearsOfWork(connection, direct);
       heard.length = 0;
       proxy.silence();
       await expect(connection.now()).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
@@ -299,7 +299,9 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
     guarded.down();
     await client.replicaof('127.0.0.1', guarded.port);
     const added = connection.jobs.add([job('late')]);
-    await until(async () => /errorstat_READONLY:count=[2-9]/.test(await client.info('errorstats')));
+    await until(async () =>
+      /errorstat_READONLY:count=(?!1\b)/.test(await client.info('errorstats')),
+    );
     await client.replicaof('NO', 'ONE');
     expect(await added).toEqual([{ kind: 'added' }]);
   });

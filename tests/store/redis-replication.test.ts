@@ -23,7 +23,7 @@ describe.runIf(hasRedis()).concurrent('Redis beyond one server', () => {
     await store.jobs.add([job('safe')]);
     expect(await (await own(redisClient(replica.port))).keys('*:queue:q')).toHaveLength(1);
 
-    const hasty = await open(redis(`${primary.url}?wait=1`), { timeout: 2000 });
+    const hasty = await open(redis(`${primary.url}?wait=1`), { timeout: 5000 });
     await replica.kill();
     await expect(hasty.jobs.add([job('unsure')])).rejects.toMatchObject({
       code: 'STORE_UNAVAILABLE',

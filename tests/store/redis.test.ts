@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, it } from 'vitest';
 import { redis } from '../../src/store/redis/index.js';
-import { storeConformance } from '../../src/testing/conformance/index.js';
 import { hasRedis, startRedis } from '../support/servers/redis.js';
+import { conforms } from './conforms.js';
 import { checkAgainstMemory } from './model/against-memory.js';
 
 describe.runIf(hasRedis())('the Redis store', () => {
@@ -11,12 +11,7 @@ describe.runIf(hasRedis())('the Redis store', () => {
   });
   afterAll(() => server?.stop());
 
-  describe('conforms', () => {
-    storeConformance(
-      () => redis(server.url),
-      (name, run) => it.concurrent(name, ({ expect }) => expect(run()).resolves.toBeUndefined()),
-    );
-  });
+  describe('conforms', () => conforms(() => redis(server.url)));
 
   it('does as the memory store does under random commands', async ({ expect }) => {
     expect(await checkAgainstMemory(() => redis(server.url), { runs: 25 })).toBeGreaterThan(100);

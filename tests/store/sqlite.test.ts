@@ -35,7 +35,8 @@ const fileOf = (rig) => rig.store().url.replace('sqlite:', '');
 
 function start(rig, fixture, ...args) {
   const child = fork(join(import.meta.dirname, 'sql', fixture), [fileOf(rig), ...args]);
-  const exited = once(child, 'exit');
+  // Not 'exit', which can overtake the last message.
+  const exited = once(child, 'close');
   const messages = [];
   child.on('message', (message) => messages.push(message));
   rig.afterwards(() => child.kill('SIGKILL') && exited);
@@ -49,6 +50,8 @@ describe('the SQLite store', () => {
 
   test('four processes create one file together, while a fifth holds a write lock', async (rig, expect) => {
     const holder = await rig.client();
+    // Its commit must wait for readers, which node:sqlite does not do unless told.
+    holder.query('PRAGMA busy_timeout = 60000');
     holder.begin();
     const crowd = many(4, (n) => start(rig, 'crowd.mjs', `p${n}`));
     await until(() => crowd.every(({ messages }) => messages.length > 0));

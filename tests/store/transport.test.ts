@@ -3,10 +3,10 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { folderTransport } from '../../examples/transport.mjs';
 import { transport } from '../../src/index.js';
 import { memory } from '../../src/store/memory/index.js';
-import { storeConformance } from '../../src/testing/conformance/index.js';
 import { scratchFolder } from '../support/servers/server.js';
 import { until } from '../support/wait.js';
-import { brokerScenarios, conforms, stage, withMemoryState } from './broker/scenarios.js';
+import { brokerScenarios, stage, withMemoryState } from './broker/scenarios.js';
+import { conforms } from './conforms.js';
 
 const folder = scratchFolder('transport');
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -14,12 +14,12 @@ afterAll(() => rmSync(folder, { recursive: true, force: true }));
 const example = () => transport(folderTransport(folder));
 
 describe('the example transport', () => {
-  storeConformance(example, conforms);
+  conforms(example);
   brokerScenarios(example, () => folder);
 });
 
 describe('the least transport, with a state store', () => {
-  storeConformance(() => withMemoryState(transport(bare())), conforms);
+  conforms(() => withMemoryState(transport(bare())));
 });
 
 /** The least that a transport can be: no delays, priorities or size. */

@@ -15,10 +15,6 @@ export function withMemoryState(broker) {
   return { ...broker, connect: (context) => broker.connect({ ...context, state }) };
 }
 
-export function conforms(name, run) {
-  it.concurrent(name, ({ expect }) => expect(run()).resolves.toBeUndefined());
-}
-
 /** A namespace for one test, with apps, workers and worker processes that end with it. */
 export function stage({ onTestFinished }, makeStore) {
   const namespace = `t${randomBytes(6).toString('hex')}`;

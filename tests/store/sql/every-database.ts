@@ -1,5 +1,5 @@
 import { describe, it } from 'vitest';
-import { storeConformance } from '../../../src/testing/conformance/index.js';
+import { conforms } from '../conforms.js';
 import { checkAgainstMemory } from '../model/against-memory.js';
 import { batches } from './batches.js';
 import { races } from './races.js';
@@ -11,9 +11,7 @@ import { transactions } from './transactions.js';
 export function everyDatabase(makeDatabase, { modelRuns }) {
   const makeStore = () => makeDatabase().store();
   describe('conforms', () => {
-    storeConformance(makeStore, (name, run) =>
-      it.concurrent(name, ({ expect }) => expect(run()).resolves.toBeUndefined()),
-    );
+    conforms(makeStore);
     it('does what the memory store does', async ({ expect }) => {
       expect(await checkAgainstMemory(makeStore, { runs: modelRuns })).toBeGreaterThan(0);
     });

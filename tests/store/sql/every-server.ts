@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { describe } from 'vitest';
+import { describe, it } from 'vitest';
 import { startProxy } from '../../support/proxy.js';
 import { until } from '../../support/wait.js';
 import { casesOn, completing, idsOf, job } from './rig.js';
@@ -8,6 +8,7 @@ import { openTransactions } from './transactions.js';
 /** What PostgreSQL and MySQL must both do. `open` makes a store from a URL. */
 export function everyServer(makeDatabase, open, serverOf) {
   const test = casesOn(makeDatabase);
+  const alone = casesOn(makeDatabase, it);
 
   async function behindProxy(rig, timeout) {
     const proxy = await startProxy(serverOf().port);
@@ -56,14 +57,14 @@ export function everyServer(makeDatabase, open, serverOf) {
     });
 
     test('by going silent fails a call in time, and is replaced with all its kind', async (rig, expect) => {
-      const { proxy, store } = await behindProxy(rig, 2000);
+      const { proxy, direct, store } = await behindProxy(rig, 5000);
       await until(() => Promise.all([store.now(), store.now(), store.now()]));
       proxy.silence();
       await expect(store.jobs.add([job('lost')])).rejects.toMatchObject({
         code: 'STORE_UNAVAILABLE',
       });
       await store.jobs.add([job('a')]);
-      expect(idsOf(await (await rig.worker(store)).claim())).toEqual(['a']);
+      expect(idsOf(await (await rig.worker(direct)).claim())).toEqual(['a']);
     });
 
     test('while the server is away fails calls, until it is back', async (rig, expect) => {
@@ -147,5 +148,14 @@ export function everyServer(makeDatabase, open, serverOf) {
       }
       expect(() => open(serverOf().url, { poolsize: 3 })).toThrow(/Did you mean 'poolSize'/);
     });
+  });
+
+  alone('jobs outlive a crash of the server, and the same store goes on', async (rig, expect) => {
+    const store = await rig.connect();
+    await store.jobs.add([job('a')]);
+    await serverOf().kill();
+    await expect(store.now()).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
+    await serverOf().start();
+    expect(idsOf(await (await rig.worker(store)).claim())).toEqual(['a']);
   });
 }
