@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe } from 'vitest';
 import { runtimeOf } from '../../src/app/runtime.js';
+import { TAIL_PERIOD } from '../../src/worker/tail.js';
 import { installed } from '../support/programs.js';
 import { eachStore } from '../support/stores.js';
 import { until } from '../support/wait.js';
@@ -154,6 +156,8 @@ describe.concurrent('operating', () => {
     await job.enqueue();
     expect(await watcher.exited).toBe(0);
     await until(async () => (await values.get([`tail:head:${worker.id}`]))[0] === undefined);
+    // The invitation has run out too, which the worker sees when its own, earlier timer fires.
+    await sleep(TAIL_PERIOD);
     written.length = 0;
     await (await job.enqueue()).result();
     await worker.stop();

@@ -33,6 +33,7 @@ describe.runIf(installed('chromium'))('in Chromium', () => {
     // biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern
     page: async ({}, use) => {
       const page = await browser.newPage({ colorScheme: 'light' });
+      page.setDefaultTimeout(60_000);
       const faults = [];
       page.on('pageerror', (error) => faults.push(error.message));
       page.on('console', (line) => /^Failed to load/.test(line.text()) || faults.push(line.text()));

@@ -91,13 +91,15 @@ eachStore(({ test }) => {
       },
       exclusive: {
         key: ({ key }) => key,
-        timeout: ({ hold }) => (hold ? 2000 : '1h'),
+        timeout: ({ hold }) => (hold ? 200 : '1h'),
         onExpired: ({ key }) => expired.push(key),
       },
     });
-    work();
+    // No lock lapses until a worker with a scheduler comes.
+    work({ scheduler: false });
     const kept = await job.enqueueMany([{ key: 'kept', hold: true }, { key: 'kept' }]);
     await refreshed.opened;
+    work();
     const lapsing = await job.enqueueMany([{ key: 'lapsing', hold: true }, { key: 'lapsing' }]);
     await lapsing[1].result();
     expect((await kept[1].status()).state).toBe('blocked');

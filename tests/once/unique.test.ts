@@ -135,10 +135,12 @@ eachStore(({ test }) => {
   }) => {
     let runs = 0;
     const cache = { fresh: 1, stale: '1h' };
-    const web = newApp().job('rates', { cache });
+    const joined = gate();
+    const web = newApp().job('rates', { cache, unique: { onDuplicate: joined.open } });
     await expect(web.fetch('eur', { timeout: 20 })).rejects.toMatchObject({ code: 'TIMEOUT' });
     app.job('rates', { perform: () => ++runs, cache });
     const missed = web.fetch('eur');
+    await joined.opened;
     const worker = work();
     expect(await missed).toMatchObject({ data: 1, stale: false });
     await worker.stop();

@@ -36,10 +36,13 @@ async function run(cwd, program, ...args) {
 /** Compiling SQLite again would take minutes, so its installer is offered this project's build. */
 async function offerSqlite() {
   const folder = `${root}node_modules/better-sqlite3`;
+  const build = 'build/Release/better_sqlite3.node';
+  // The driver is optional, and a Node that has its own SQLite may have gone without.
+  if (!existsSync(join(folder, build))) return;
   const { version } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
   const target = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
   const file = join(scratch, `better-sqlite3-v${version}-${target}.tar.gz`);
-  await run(folder, 'tar', '-czf', file, 'build/Release/better_sqlite3.node');
+  await run(folder, 'tar', '-czf', file, build);
   env.npm_config_better_sqlite3_local_prebuilds = scratch;
 }
 

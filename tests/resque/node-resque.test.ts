@@ -36,7 +36,7 @@ describe.runIf(hasRedis()).concurrent('beside the real node-resque', () => {
     await expect.poll(() => seen).toEqual([{ a: 1 }, [1, 2]]);
     expect((await queue.timestamps()).length).toBe(0);
 
-    const [failure] = await queue.failed(0, -1);
+    const failure = await until(async () => (await queue.failed(0, -1))[0]);
     await queue.retryAndRemoveFailed(failure);
     await expect.poll(() => runs).toBe(2);
     expect(await app.failed.count()).toBe(0);
@@ -95,7 +95,9 @@ describe.runIf(hasRedis()).concurrent('beside the real node-resque', () => {
 
     const { startedAt } = await ticket.status();
     await until(async () => Date.parse((await busy())[0].run_at) > startedAt.getTime() + 1500);
-    expect(await queue.cleanOldWorkers(Date.now() - startedAt.getTime())).toEqual({});
+    // The job's age at the moment of their comparison, however long their reads take.
+    const age = { valueOf: () => Date.now() - startedAt.getTime() };
+    expect(await queue.cleanOldWorkers(age)).toEqual({});
     expect(scheduler.leader).toBe(true);
     expect(Object.keys(await queue.workers())).toHaveLength(1);
     open('done');

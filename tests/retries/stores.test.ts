@@ -102,21 +102,28 @@ eachStore(({ test }) => {
     app,
     work,
   }) => {
-    const [secondBegan, firstReturned] = [gate(), gate()];
+    const [firstBegan, secondBegan, firstReturned] = [gate(), gate(), gate()];
     const job = app.job('job', {
-      timeout: '2s',
       retry: true,
-      async perform(_, { attempt }) {
-        if (attempt === 1) await secondBegan.opened.then(() => setImmediate(firstReturned.open));
-        else {
+      async perform(_, { attempt, progress }) {
+        if (attempt === 1) {
+          hasty.pause();
+          firstBegan.open();
+          await secondBegan.opened;
+          firstReturned.open();
+        } else {
           secondBegan.open();
           await firstReturned.opened;
+          // Time for a late outcome to reach the store first.
+          await progress('second');
         }
         return attempt;
       },
     });
-    work();
+    const hasty = work({ timeout: 20, concurrency: 1 });
     const ticket = await job.enqueue();
+    await firstBegan.opened;
+    work();
     expect(await ticket.result()).toBe(2);
     expect(await ticket.status()).toMatchObject({ state: 'completed', attempt: 2, result: 2 });
   });

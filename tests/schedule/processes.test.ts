@@ -43,7 +43,7 @@ eachStore(({ test: base }) => {
       ),
   });
 
-  test('five processes that restart make exactly one job a tick', async ({
+  test.concurrent('five processes that restart make exactly one job a tick', async ({
     expect,
     launch,
     ticksOf,

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, afterEach, expect } from 'vitest';
+import { afterAll, afterEach, expect, vi } from 'vitest';
 import { runtimeOf } from '../../src/app/runtime.js';
 import { loggerOf } from '../../src/base/logger.js';
 import { isAlive, readLines } from '../support/processes.js';
 import { testOn } from '../support/stores.js';
-import { until } from '../support/wait.js';
+import { gate, until } from '../support/wait.js';
 import { app, BusyError } from './fixtures/isolated.mjs';
 
 const test = testOn('memory');
@@ -25,6 +25,21 @@ afterAll(() => app.close());
 
 const run = async (name, args) => (await app.enqueue(name, args)).result();
 const progressOf = (ticket) => until(async () => (await ticket.status()).progress);
+
+/** Timers of this length do not fire before `steps` is done, however slow a child is. */
+async function holdingTimers(millis, steps) {
+  const [real, done] = [setTimeout, gate()];
+  const spy = vi.spyOn(globalThis, 'setTimeout').mockImplementation((action, delay, ...rest) => {
+    const held = () => done.opened.then(() => action(...rest));
+    return real(delay === millis ? held : action, delay, ...rest);
+  });
+  try {
+    return await steps();
+  } finally {
+    spy.mockRestore();
+    done.open();
+  }
+}
 
 test('children stay warm, and go when the worker does', async () => {
   work();
@@ -47,7 +62,12 @@ test('a child that dies fails its attempt with the code or signal', async () => 
   work();
   await expect(run('exit', 0)).rejects.toThrow(/exited with code 0/);
   await expect(run('kill')).rejects.toThrow(/killed with SIGKILL/);
-  await expect(run('slow')).rejects.toThrow(/timeout of 500ms.*SIGKILL/);
+  const slow = await holdingTimers(500, async () => {
+    const ticket = await app.enqueue('slow');
+    await progressOf(ticket);
+    return ticket;
+  });
+  await expect(slow.result()).rejects.toThrow(/timeout of 500ms.*SIGKILL/);
   expect(await run('relapse')).toBe(2);
 });
 
@@ -66,8 +86,11 @@ test('progress, logs and cancel work as in process', async () => {
   work();
   const ticket = await app.enqueue('patient');
   expect(await progressOf(ticket)).toEqual(new Set([(await ticket.status()).pid]));
-  await ticket.cancel();
-  await expect(ticket.result()).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+  // After a second, a child that has not heeded the signal is killed.
+  await holdingTimers(1000, async () => {
+    await ticket.cancel();
+    await expect(ticket.result()).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+  });
   const lines = logs.filter(({ jobId }) => jobId === ticket.id).map(({ message }) => message);
   expect(lines).toEqual(['waiting', 'JOB_CANCELLED']);
 });
