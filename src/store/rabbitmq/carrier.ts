@@ -1,10 +1,12 @@
 import type { Channel, ChannelModel, Message as Received } from 'amqplib';
+import { StoreError } from '../../base/errors.js';
 import { settlesWithin, sleep } from '../../base/timer.js';
 import type { Carrier, Inbox, Message } from '../broker/carrier.js';
 import type { Finding, StoreContext } from '../contract/index.js';
 import { RabbitInbox } from './inbox.js';
-import { Line, Reopening } from './line.js';
+import { Line } from './line.js';
 import { Publisher } from './publisher.js';
+import { Reopening } from './reopening.js';
 import { declareQueue } from './topology.js';
 
 export interface RabbitSettings {
@@ -26,7 +28,7 @@ export class RabbitCarrier implements Carrier {
   readonly #inward: Line;
   readonly #publisher: Publisher;
   readonly #inboxes = new Set<RabbitInbox>();
-  readonly #counter = new Reopening(async () => (await this.#inward.model()).createChannel());
+  readonly #counter = new Reopening(() => this.#inward.channel());
   readonly #scans = new Map<string, Promise<unknown>>();
 
   constructor(settings: RabbitSettings, context: StoreContext, prefix: string) {
@@ -119,20 +121,24 @@ export class RabbitCarrier implements Carrier {
     const line = this.#inward;
     const deadline = performance.now() + this.#context.timeout;
     for (;;) {
-      const channel = await line.call(async () => (await line.model()).createChannel());
-      channel.on('error', () => {});
+      const channel = await line.call(() => line.channel());
       const messages: Received[] = [];
       const keep = (message: Received | null): unknown => message && messages.push(message);
       const isSeized = await line.call(async () => {
         await declareQueue(channel, queue);
         return channel.consume(queue, keep, { exclusive: true }).catch((error: Error) => {
           if (!error.message.includes('in exclusive use')) throw error;
-          if (performance.now() > deadline) throw new Error(`another process is reading ${queue}`);
         });
       });
       if (isSeized) {
         while ((await line.call(() => channel.checkQueue(queue))).messageCount > 0);
+        // That answer can overtake the last deliveries. The next one cannot.
+        await line.call(() => channel.checkQueue(queue));
         return { channel, messages };
+      }
+      if (performance.now() > deadline) {
+        const message = `Another process is reading ${queue}. Try again, or raise storeTimeout.`;
+        throw new StoreError('STORE_UNAVAILABLE', message);
       }
       await sleep(10 + Math.random() * 40);
     }

@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import type { Channel } from 'amqplib';
 import { formatDuration } from '../../base/duration.js';
+import type { StoreError } from '../../base/errors.js';
 import type { Logger } from '../../base/logger.js';
 import { type Delivery, FRONT, type Inbox } from '../broker/carrier.js';
-import { type Line, Reopening } from './line.js';
+import type { Line } from './line.js';
 import type { Publisher } from './publisher.js';
+import { Reopening } from './reopening.js';
 import { type Letter, Session } from './session.js';
-import { declareSiding, levelOf } from './topology.js';
+import { declareQueueApart, declareSiding, levelOf } from './topology.js';
 
 export interface InboxOptions {
   line: Line;
@@ -35,6 +37,7 @@ export class RabbitInbox implements Inbox {
   #session: Session | undefined;
   #upkeep: Promise<void> | undefined;
   #consumerTimeout: number;
+  #closed = false;
   /** The holding queue of the current channel, once a job has run long enough to need one. */
   #hold: string | undefined;
 
@@ -44,6 +47,7 @@ export class RabbitInbox implements Inbox {
   }
 
   async pop(queue: string, max: number): Promise<Delivery[]> {
+    if (this.#closed) return [];
     // Fewer than were asked for says that the queue is empty, so none may be on the way.
     if ((this.#session?.buffered(queue) ?? 0) < max) {
       await this.#options.line.call(async () => {
@@ -81,6 +85,7 @@ export class RabbitInbox implements Inbox {
   }
 
   async close(): Promise<void> {
+    this.#closed = true;
     clearInterval(this.#timer);
     this.#options.closed();
     await this.#upkeep;
@@ -101,10 +106,10 @@ export class RabbitInbox implements Inbox {
 
   async #open(): Promise<Channel> {
     const { line, prefetch, wake } = this.#options;
-    const channel = await (await line.model()).createChannel();
+    const channel = await line.channel();
     channel.on('error', (error) => this.#learnFrom(error));
     await channel.prefetch(prefetch);
-    const session = new Session(channel, wake);
+    const session = new Session(channel, wake, (queue) => declareQueueApart(line, queue));
     this.#session = session;
     this.#hold = undefined;
     return channel.on('close', () => {
@@ -113,18 +118,19 @@ export class RabbitInbox implements Inbox {
   }
 
   async #settle(verb: 'ack' | 'nack', letters: Letter[]): Promise<void> {
-    for (const letter of letters) if (letter.renewal) await letter.renewal;
     const session = this.#session;
+    // Let go of first, so that no renewal begins while this waits for one.
     const own = letters.filter((letter) => session?.held.delete(letter));
-    session?.[verb](own.map(({ message }) => message));
+    for (const letter of own) if (letter.renewal) await letter.renewal;
+    if (session === this.#session) session?.[verb](own.map(({ message }) => message));
   }
 
   #startUpkeep(): void {
     const session = this.#session;
     if (!session || this.#upkeep) return;
     this.#upkeep = this.#keepUp(session)
-      // With the channel, the broker gets back all that was half moved.
-      .catch(() => (this.#options.line.blocked ? undefined : this.#abandon(session)))
+      // With the channel, the broker gets back all that was half moved. If it is full, the jobs go on.
+      .catch(({ code }: StoreError) => (code === 'STORE_FULL' ? undefined : this.#abandon(session)))
       .finally(() => {
         this.#upkeep = undefined;
       });

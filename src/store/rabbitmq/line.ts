@@ -1,9 +1,9 @@
-import type { EventEmitter } from 'node:events';
-import type { ChannelModel, SocketOptions } from 'amqplib';
+import type { Channel, ChannelModel, SocketOptions } from 'amqplib';
 import { loadDriver } from '../../base/driver.js';
 import { formatDuration } from '../../base/duration.js';
 import { StoreError } from '../../base/errors.js';
 import { settlesWithin, within } from '../../base/timer.js';
+import { Reopening } from './reopening.js';
 import { toStoreError } from './trouble.js';
 
 export interface LineOptions {
@@ -14,39 +14,10 @@ export interface LineOptions {
   timeout: number;
 }
 
-/** A connection or channel that is opened on demand, and again after it has closed. */
-export class Reopening<T extends EventEmitter> {
-  readonly #open: () => Promise<T>;
-  #current: Promise<T> | undefined;
-
-  constructor(open: () => Promise<T>) {
-    this.#open = open;
-  }
-
-  get(): Promise<T> {
-    if (this.#current) return this.#current;
-    const forget = (): void => {
-      if (this.#current === opening) this.#current = undefined;
-    };
-    // The calls that an error breaks report it. Without a listener it would end the process.
-    const opening = this.#open().then((opened) => opened.on('error', forget).on('close', forget));
-    opening.catch(forget);
-    this.#current = opening;
-    return opening;
-  }
-
-  /** Gives up the current one, if there is one. */
-  drop(): Promise<T> | undefined {
-    const current = this.#current;
-    this.#current = undefined;
-    return current;
-  }
-}
-
 /** One AMQP connection, with a deadline on every call. */
 export class Line {
   /** Why the broker takes no messages, while it does not. */
-  blocked: string | undefined;
+  #blocked: string | undefined;
   readonly #options: LineOptions;
   readonly #own = new Reopening(() => this.#dial());
   #socket: AbortController | undefined;
@@ -66,6 +37,11 @@ export class Line {
     return typeof target === 'string' ? this.#own.get() : target;
   }
 
+  /** The call that an error breaks reports it. Without a listener it would end the process. */
+  async channel(): Promise<Channel> {
+    return (await (await this.model()).createChannel()).on('error', () => {});
+  }
+
   async call<T>(work: () => Promise<T>): Promise<T> {
     const { label, timeout } = this.#options;
     let late = false;
@@ -78,16 +54,16 @@ export class Line {
       });
     } catch (error) {
       // A silent connection is replaced, and nothing is left to go out on it later.
-      if (late && this.blocked === undefined) this.#cut();
+      if (late && this.#blocked === undefined) this.#cut();
       throw toStoreError(error, label);
     }
   }
 
   alarm(): StoreError | undefined {
-    if (this.blocked === undefined) return undefined;
+    if (this.#blocked === undefined) return undefined;
     return new StoreError(
       'STORE_FULL',
-      `RabbitMQ at ${this.#options.label} takes no messages (${this.blocked}). Free memory or disk there.`,
+      `RabbitMQ at ${this.#options.label} takes no messages (${this.#blocked}). Free memory or disk there.`,
     );
   }
 
@@ -112,11 +88,11 @@ export class Line {
     const options = { noDelay: true, clientProperties, ...socket, signal };
     const model = await amqp.connect(target as string, options as SocketOptions);
     const unblock = (): void => {
-      this.blocked = undefined;
+      this.#blocked = undefined;
     };
     unblock();
     model.on('blocked', (reason) => {
-      this.blocked = reason;
+      this.#blocked = reason;
     });
     return model.on('unblocked', unblock).on('close', unblock);
   }

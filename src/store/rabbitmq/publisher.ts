@@ -1,7 +1,8 @@
 import type { ConfirmChannel, Options } from 'amqplib';
 import type { Message } from '../broker/carrier.js';
-import { type Line, Reopening } from './line.js';
-import { declareQueue, declareSiding, levelOf, stageOf } from './topology.js';
+import type { Line } from './line.js';
+import { Reopening } from './reopening.js';
+import { declareQueueApart, declareSiding, levelOf, stageOf } from './topology.js';
 
 export interface Parcel {
   /** The name of a siding, or none to go straight to the queue. */
@@ -64,7 +65,7 @@ export class Publisher {
         return declaring;
       };
       await Promise.all([
-        declare(queue, () => declareQueue(channel, queue)),
+        declare(queue, () => declareQueueApart(this.#line, queue)),
         ...[...sidings].map(([via, ttl]) =>
           declare(via, () => declareSiding(this.#line, via, ttl)),
         ),

@@ -1,7 +1,6 @@
 import type { Channel, Message } from 'amqplib';
 import type { Delivery } from '../broker/carrier.js';
 import { REDELIVERED } from './publisher.js';
-import { declareQueue } from './topology.js';
 
 /** A message that the broker has handed to one channel. */
 export interface Letter extends Delivery {
@@ -26,12 +25,19 @@ export class Session {
   /** Popped, and not yet settled. */
   readonly held = new Set<Letter>();
   /** Delivery tags, in rising order. */
-  readonly #unsettled = new Set<number>();
+  #unsettled = new Set<number>();
+  #newest = 0;
   readonly #wake: (queue: string) => void;
+  readonly #declare: (queue: string) => Promise<void>;
 
-  constructor(channel: Channel, wake: (queue: string) => void) {
+  constructor(
+    channel: Channel,
+    wake: (queue: string) => void,
+    declare: (queue: string) => Promise<void>,
+  ) {
     this.channel = channel;
     this.#wake = wake;
+    this.#declare = declare;
     channel.on('close', () => {
       for (const queue of this.feeds.keys()) wake(queue);
       this.held.clear();
@@ -47,7 +53,10 @@ export class Session {
   async catchUp(queue: string): Promise<void> {
     const feed = this.feeds.get(queue) ?? { buffer: [] };
     this.feeds.set(queue, feed);
-    feed.tag ??= this.#consume(queue, feed);
+    feed.tag ??= this.#consume(queue, feed).catch((error: unknown) => {
+      feed.tag = undefined;
+      throw error;
+    });
     await feed.tag;
     await this.channel.checkQueue(queue);
   }
@@ -67,8 +76,11 @@ export class Session {
     return this.take(queue, Infinity);
   }
 
-  received(message: Message): void {
-    this.#unsettled.add(message.fields.deliveryTag);
+  received({ fields: { deliveryTag } }: Message): void {
+    this.#unsettled.add(deliveryTag);
+    // The answer to a `get` is noted after the deliveries that came right behind it.
+    if (deliveryTag > this.#newest) this.#newest = deliveryTag;
+    else this.#unsettled = new Set([...this.#unsettled].sort((a, b) => a - b));
   }
 
   /** One frame covers all that came before the oldest message which stays unsettled. */
@@ -92,7 +104,7 @@ export class Session {
   }
 
   async #consume(queue: string, feed: Feed): Promise<string> {
-    await declareQueue(this.channel, queue);
+    await this.#declare(queue);
     const { consumerTag } = await this.channel.consume(queue, (message) => {
       // The queue was deleted. The next pop makes it anew.
       if (!message) return void Object.assign(feed, { tag: undefined });

@@ -16,6 +16,13 @@ export function declareQueue(channel: Channel, queue: string): ReturnType<Channe
   return channel.assertQueue(queue, { arguments: { 'x-queue-type': 'classic', ...levels } });
 }
 
+/** On a channel of its own, as a refusal closes the channel and breaks all else that uses it. */
+export async function declareQueueApart(line: Line, queue: string): Promise<void> {
+  const channel = await line.channel();
+  await declareQueue(channel, queue);
+  await channel.close();
+}
+
 /**
  * RabbitMQ confirms messages to a new quorum queue before that queue's own entry is on disk, which
  * takes about a second. A crash in between loses them all.
@@ -32,12 +39,10 @@ export async function declareSiding(
   ttl: number,
   expires?: number,
 ): Promise<void> {
-  const model = await line.model();
-  const open = async (): Promise<Channel> => (await model.createChannel()).on('error', () => {});
   // The exchange is made last, so it says that the queue has settled. A miss closes the channel.
-  let channel = await open();
+  let channel = await line.channel();
   const isSettled = await channel.checkExchange(name).catch(() => false);
-  if (!isSettled) channel = await open();
+  if (!isSettled) channel = await line.channel();
   await channel.assertQueue(name, {
     arguments: {
       'x-queue-type': 'quorum',
