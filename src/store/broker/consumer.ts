@@ -2,7 +2,6 @@ import type {
   Claim,
   Exchange,
   Exchanged,
-  JobRecord,
   Outcome,
   Remark,
   WorkerProfile,
@@ -11,16 +10,10 @@ import type {
 } from '../contract/index.js';
 import { AloneNotes } from './alone-notes.js';
 import type { Broker } from './broker.js';
-import { type Delivery, FRONT, type Inbox } from './carrier.js';
-import { type Envelope, messageFor, readEnvelope, recordOf } from './envelope.js';
-import { note, Post } from './post.js';
-
-interface Held {
-  job: Envelope;
-  delivery: Delivery;
-  startedAt: number;
-  alone?: boolean;
-}
+import { FRONT, type Inbox } from './carrier.js';
+import type { Directory } from './directory.js';
+import { messageFor, readEnvelope, recordOf } from './envelope.js';
+import { forward, type Held, type Move, moveOf } from './forwarding.js';
 
 interface Turn {
   number: number;
@@ -39,6 +32,7 @@ export class Consumer {
   seenAt = Date.now();
   readonly #startedAt = Date.now();
   readonly #broker: Broker;
+  readonly #directory: Directory;
   readonly #profile: WorkerProfile;
   readonly #inbox: Inbox;
   readonly #notes: AloneNotes;
@@ -46,16 +40,17 @@ export class Consumer {
   #turn: Turn = { number: 0 };
   #tokens = 0;
 
-  constructor(broker: Broker, profile: WorkerProfile) {
+  constructor(broker: Broker, directory: Directory, profile: WorkerProfile) {
     this.#broker = broker;
+    this.#directory = directory;
     this.#profile = profile;
     this.#inbox = broker.inbox(profile.concurrency);
     this.#notes = new AloneNotes(broker);
   }
 
   get record(): WorkerRecord {
-    const jobs = [...this.#held.values()].map(
-      (held): JobRecord => recordOf(this.#withRun(held), 'running'),
+    const jobs = [...this.#held.values()].map(({ job, run }) =>
+      recordOf({ ...job, ...run }, 'running'),
     );
     const { state, seenAt } = this;
     return { ...this.#profile, state, startedAt: this.#startedAt, seenAt, jobs };
@@ -108,20 +103,22 @@ export class Consumer {
   async #settle(outcomes: Outcome[]): Promise<Remark[]> {
     const remarks: Remark[] = [];
     const settled = new Map<string, Held>();
-    const post = new Post();
+    const moves: Move[] = [];
     for (const outcome of outcomes) {
       const { token } = outcome;
       const held = this.#held.get(token);
       if (held && !settled.has(token) && this.#inbox.holds(held.delivery)) {
         settled.set(token, held);
-        this.#forward(held, outcome, post);
+        const move = held.forwarded ? undefined : moveOf(held, outcome);
+        if (move) moves.push(move);
+        else held.forwarded = true;
       } else remarks.push({ token, kind: 'stale' });
     }
-    if (!post.isEmpty) await post.send(this.#broker.carrier);
+    if (moves.length > 0) await forward(moves, this.#broker, this.#directory);
     for (const { token } of outcomes) this.#held.delete(token);
     const runs = [...settled.values()];
     // The outcomes stand even if these fail: the job then comes again, as after any crash.
-    await this.#acknowledge(runs, !post.isEmpty).catch((err: unknown) =>
+    await this.#acknowledge(runs, moves.length > 0).catch((err: unknown) =>
       this.#broker.logger.warn({ err }, 'Jobs could not be acknowledged, so they may run again.'),
     );
     return remarks;
@@ -134,34 +131,16 @@ export class Consumer {
     await this.#notes.take(runs.filter(({ alone }) => alone).map(({ job }) => job));
   }
 
-  /** Adds the job's next message, if it has one. */
-  #forward(held: Held, outcome: Outcome, post: Post): void {
-    if (outcome.kind === 'complete' || outcome.kind === 'cancel') return;
-    const { names } = this.#broker;
-    const { job } = held;
-    const now = Date.now();
-    if (outcome.kind === 'fail') {
-      post.add(
-        names.failed,
-        note({ ...this.#withRun(held), error: outcome.error, finishedAt: now }),
-      );
-    } else if (outcome.kind === 'retry') {
-      const { args = job.args, meta = job.meta, queue = job.queue, error = job.error } = outcome;
-      const attempt = job.attempt + (outcome.error ? 1 : 0);
-      const next = { ...job, args, meta, queue, error, attempt, runAt: now + outcome.delay };
-      post.add(names.jobs(queue), messageFor(next, now));
-    } else post.add(names.jobs(job.queue), messageFor(job, now, FRONT));
-  }
-
   async #claim(queue: string, max: number, reply: Exchanged): Promise<void> {
     const deliveries = await this.#inbox.pop(queue, max);
     const now = Date.now();
+    const run = { worker: this.#profile.id, pid: this.#profile.pid, startedAt: now };
     const unready: Held[] = [];
     for (const delivery of deliveries) {
       const job = readEnvelope(delivery.body, queue);
       // Someone may have moved the message here from another queue.
       job.queue = queue;
-      const held = { job, delivery, startedAt: now };
+      const held = { job, delivery, run };
       if (hasCrashed(held) || (job.runAt ?? 0) > now) unready.push(held);
       else reply.claims.push(this.#hold(held));
     }
@@ -216,13 +195,9 @@ export class Consumer {
       unreadable,
     };
   }
-
-  #withRun({ job, startedAt }: Held): Envelope {
-    return { ...job, worker: this.#profile.id, pid: this.#profile.pid, startedAt };
-  }
 }
 
 /** A job that is not due yet cannot have been running. */
-function hasCrashed({ job, delivery, startedAt }: Held): boolean {
-  return delivery.redelivered === true && !job.unreadable && (job.runAt ?? 0) <= startedAt;
+function hasCrashed({ job, delivery, run }: Held): boolean {
+  return delivery.redelivered === true && !job.unreadable && (job.runAt ?? 0) <= run.startedAt;
 }

@@ -55,7 +55,8 @@ function isWhole(job: Envelope): boolean {
   return (
     job.v === FORMAT_VERSION &&
     [job.id, job.name, job.queue, job.args, job.meta ?? ''].every((t) => typeof t === 'string') &&
-    [job.priority, job.attempt, job.enqueuedAt, job.runAt ?? 0].every(Number.isSafeInteger)
+    [job.priority, job.attempt, job.enqueuedAt, job.runAt ?? 0].every(Number.isSafeInteger) &&
+    Math.abs(job.priority) <= 100
   );
 }
 

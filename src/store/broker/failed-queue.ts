@@ -1,5 +1,5 @@
 import { invalid } from '../../base/options.js';
-import type { JobFilter, JobPage, PageRequest } from '../contract/index.js';
+import { type JobFilter, type JobPage, matcher, type PageRequest } from '../contract/index.js';
 import type { Broker } from './broker.js';
 import { type Envelope, envelopeOf, messageFor, readEnvelope, recordOf } from './envelope.js';
 import { Post } from './post.js';
@@ -58,17 +58,12 @@ export class FailedQueue {
 
   /** The matching jobs, oldest first. If `dispose` is given, they are deleted once it is done. */
   async #find(filter: JobFilter, dispose?: (jobs: Envelope[]) => Promise<void>): Promise<Found[]> {
-    const ids = filter.ids && new Set(filter.ids);
-    const matches = ({ job }: Found): boolean =>
-      (filter.queue ?? job.queue) === job.queue &&
-      (filter.name ?? job.name) === job.name &&
-      (filter.error ?? job.error?.name) === job.error?.name &&
-      (ids?.has(job.id) ?? true);
+    const matches = matcher(filter);
     let found: Found[] = [];
     await this.#broker.carrier.scan(this.#broker.names.failed, async (bodies) => {
       found = bodies
         .map((body, index) => ({ job: readEnvelope(body, 'default'), index }))
-        .filter(matches)
+        .filter(({ job }) => matches(job))
         .sort((a, b) => (a.job.finishedAt ?? 0) - (b.job.finishedAt ?? 0));
       await dispose?.(found.map(({ job }) => job));
       return dispose ? found.map(({ index }) => index) : [];

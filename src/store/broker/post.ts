@@ -4,10 +4,6 @@ import type { Carrier, Message } from './carrier.js';
 export class Post {
   readonly #byQueue = new Map<string, Message[]>();
 
-  get isEmpty(): boolean {
-    return this.#byQueue.size === 0;
-  }
-
   add(queue: string, message: Message): void {
     const messages = this.#byQueue.get(queue);
     if (messages) messages.push(message);

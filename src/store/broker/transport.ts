@@ -1,4 +1,5 @@
 import { BackshiftError, messageOf, StoreError } from '../../base/errors.js';
+import { groupBy } from '../../base/group.js';
 import { within } from '../../base/timer.js';
 import type { Carrier, Delivery, Inbox, Message } from './carrier.js';
 
@@ -45,13 +46,9 @@ export class TransportCarrier implements Carrier {
   inbox(): Inbox {
     const held = new Map<Delivery, string>();
     const settle = async (verb: 'ack' | 'nack', deliveries: Delivery[]): Promise<void> => {
-      const byQueue = new Map<string, Delivery[]>();
-      for (const delivery of deliveries) {
-        const queue = held.get(delivery);
-        if (queue === undefined) continue;
-        held.delete(delivery);
-        if (!byQueue.get(queue)?.push(delivery)) byQueue.set(queue, [delivery]);
-      }
+      const own = deliveries.filter((delivery) => held.has(delivery));
+      const byQueue = groupBy(own, (delivery) => held.get(delivery) as string);
+      for (const delivery of own) held.delete(delivery);
       const calls = [...byQueue].map(([queue, some]) =>
         this.#call(verb, () => this.#transport[verb](queue, some)),
       );

@@ -1,6 +1,7 @@
 import type { Connection, Exchange, Exchanged, NewJob } from '../contract/index.js';
 import type { Broker } from './broker.js';
 import type { Delivery, Inbox } from './carrier.js';
+import { Directory } from './directory.js';
 import { type Envelope, envelopeOf, messageFor, readEnvelope } from './envelope.js';
 import { Post } from './post.js';
 import { refuseTransaction } from './without-state.js';
@@ -20,6 +21,7 @@ interface Popped {
 export function withState(broker: Broker, state: Connection): Connection {
   const inboxes = new Map<string, Inbox>();
   let isCutOff = false;
+  let inherited: string[] | undefined;
 
   async function push(jobs: NewJob[]): Promise<void> {
     const post = new Post();
@@ -72,6 +74,12 @@ export function withState(broker: Broker, state: Connection): Connection {
     return popped.length > reply.claims.length ? { ...reply, more: true } : reply;
   }
 
+  /** The state store has not heard of a queue that only got jobs while the app had no such store. */
+  async function queues(): Promise<string[]> {
+    inherited ??= await new Directory(broker).list().catch(() => undefined);
+    return [...new Set([...(await state.jobs.queues()), ...(inherited ?? [])])];
+  }
+
   async function dismiss(worker: string): Promise<void> {
     const inbox = inboxes.get(worker);
     inboxes.delete(worker);
@@ -95,7 +103,7 @@ export function withState(broker: Broker, state: Connection): Connection {
       },
       promote: (options) => state.jobs.promote(options),
       tidy: () => state.jobs.tidy(),
-      queues: () => state.jobs.queues(),
+      queues,
     },
     workers: {
       async join(profile) {

@@ -17,7 +17,7 @@ export function withoutState(broker: Broker): Connection {
   return {
     capabilities: { state: false, browse: false, transactions: false, lanes: 1 },
     jobs: jobsOf(broker, consumers, directory),
-    workers: workersOf(broker, consumers),
+    workers: workersOf(broker, consumers, directory),
     inspection: inspectionOf(broker, consumers, directory),
     schedules: { declare: schedules, fire: schedules, list: async () => [] },
     values: { get: cache, set: cache, delete: cache, swap: cache },
@@ -41,7 +41,9 @@ function jobsOf(broker: Broker, consumers: Consumers, directory: Directory): Job
         addresses.set(job.queue, address);
         post.add(address, messageFor(envelopeOf(job, now), now));
       }
-      await Promise.all([post.send(broker.carrier), directory.enter(addresses.keys())]);
+      await post.send(broker.carrier);
+      // Only now, as a queue that the broker refuses would make every count fail.
+      await directory.enter(addresses.keys());
       for (const queue of addresses.keys()) broker.announce(queue);
       return jobs.map(() => ({ kind: 'added' }));
     },
@@ -56,10 +58,11 @@ function jobsOf(broker: Broker, consumers: Consumers, directory: Directory): Job
 }
 
 /** The broker notices a dead worker by itself. Only the workers of this connection are known here. */
-function workersOf(broker: Broker, consumers: Consumers): Workers {
+function workersOf(broker: Broker, consumers: Consumers, directory: Directory): Workers {
   return {
     async join(profile) {
-      if (!consumers.has(profile.id)) consumers.set(profile.id, new Consumer(broker, profile));
+      if (consumers.has(profile.id)) return;
+      consumers.set(profile.id, new Consumer(broker, directory, profile));
     },
     async beat(id, state) {
       const consumer = consumers.get(id);
