@@ -1,5 +1,5 @@
 import { ConfigError } from '../base/errors.js';
-import { checkKeys, invalid, toInteger } from '../base/options.js';
+import { checkKeys, toInteger, toText } from '../base/options.js';
 import type { JobHost } from '../jobs/host.js';
 import { type JobStatus, statusOf } from '../jobs/status.js';
 import type { JobFilter, JobRecord } from '../store/contract/index.js';
@@ -54,7 +54,7 @@ abstract class Collection {
     const limit = toInteger(options.limit ?? 100, 'limit', 1, LARGEST_PAGE);
     const filter = this.#narrow(options);
     const jobs: ListedJob[] = [];
-    let cursor = toText(options.cursor, 'cursor');
+    let cursor = optionalText(options.cursor, 'cursor');
     // A store may give short pages, to keep its own steps small.
     do {
       const page = await this.#page(filter, limit - jobs.length, cursor);
@@ -91,9 +91,9 @@ abstract class Collection {
       throw new ConfigError('This list is of one queue already. Leave `queue` out of the filter.');
     }
     return {
-      ids: id === undefined ? undefined : [toText(id, 'id') as string],
-      name: toText(name, 'name'),
-      queue: toText(queue, 'queue'),
+      ids: id === undefined ? undefined : [toText(id, 'id')],
+      name: optionalText(name, 'name'),
+      queue: optionalText(queue, 'queue'),
       ...this.#scope,
     };
   }
@@ -197,7 +197,6 @@ export class DelayedJobs extends Collection {
   }
 }
 
-function toText(value: unknown, what: string): string | undefined {
-  if (value === undefined || typeof value === 'string') return value;
-  throw invalid(what, 'text', value);
+function optionalText(value: unknown, what: string): string | undefined {
+  return value === undefined ? undefined : toText(value, what);
 }

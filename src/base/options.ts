@@ -70,6 +70,11 @@ export function toChoice<const T extends string | boolean>(
   throw invalid(what, `one of ${choices.map(show).join(', ')}`, value);
 }
 
+export function toText(value: unknown, what: string): string {
+  if (typeof value !== 'string') throw invalid(what, 'text', value);
+  return value;
+}
+
 export function toFlag(value: unknown, what: string): boolean {
   return toChoice(value, [true, false], what);
 }

@@ -1,5 +1,5 @@
 import { type Duration, toMillis, toPositiveMillis } from '../base/duration.js';
-import { checkKeys, invalid, toChoice, toFlag } from '../base/options.js';
+import { checkKeys, invalid, toChoice, toFlag, toText } from '../base/options.js';
 
 export interface Lifetimes {
   /** How long the value is served as it is. Default: 0. */
@@ -114,9 +114,4 @@ function toBackground(value: unknown, what: string): boolean | 'drain' {
 export function toTexts(value: unknown, what: string): string[] {
   if (!Array.isArray(value)) throw invalid(what, 'a list of text', value);
   return Array.from(value, (member: unknown) => toText(member, `Each of ${what}`));
-}
-
-export function toText(value: unknown, what: string): string {
-  if (typeof value !== 'string') throw invalid(what, 'text', value);
-  return value;
 }

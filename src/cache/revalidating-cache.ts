@@ -1,4 +1,4 @@
-import { invalid } from '../base/options.js';
+import { invalid, toText } from '../base/options.js';
 import { settlesWithin } from '../base/timer.js';
 import type { Cache, CacheStats, Loader } from './api.js';
 import { cacheClosed } from './backend.js';
@@ -17,7 +17,6 @@ import {
   rememberDurations,
   SET_KEYS,
   type SetOptions,
-  toText,
   toTexts,
 } from './policy.js';
 import type { CacheResult } from './result.js';
