@@ -18,6 +18,7 @@ export class Loads {
   /** Until when a key's lock is known to be taken or resting, so that stale hits need not ask. */
   readonly #quiet = new LRUCache<string, number>({ maxSize: MOST_QUIET_KEYS });
   #ticks = 0;
+  #aborted = false;
 
   constructor(parts: Omit<LoadParts, 'tick'>) {
     this.#parts = { ...parts, tick: () => ++this.#ticks };
@@ -35,6 +36,7 @@ export class Loads {
   start(request: LoadRequest): Promise<Outcome> {
     const { key, shared } = request;
     const load = new Load(this.#parts, request);
+    if (this.#aborted) load.abort();
     const outcome = load.outcome.finally(() => {
       this.#running.delete(key);
       if (load.quietUntil === undefined) this.#quiet.delete(key);
@@ -77,7 +79,9 @@ export class Loads {
     }
   }
 
+  /** Also aborts the loads that callers in line behind these go on to start. */
   abort(): void {
+    this.#aborted = true;
     for (const { load } of this.#running.values()) load.abort();
   }
 }
