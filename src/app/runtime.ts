@@ -139,6 +139,8 @@ export class Runtime implements WorkerHost {
     this.#overrides = Object.fromEntries(given);
     const { store, context } = locate({ ...this.#options, ...this.#overrides }, this.logger);
     this.#heedInline(store);
+    // A cache has the namespace in its keys.
+    if (context.namespace !== this.link.context.namespace) this.#cache = undefined;
     if (this.link.redirect(store, context)) return;
     throw new ConfigError(
       'The module used its store while it loaded, so flags cannot move it to another. ' +

@@ -53,6 +53,8 @@ export class Session {
       const { loadApp } = await import('../app/load-module.js');
       // A module that names no store then checks its jobs against the right one as it loads.
       if (store && state === undefined) process.env.BACKSHIFT_URL = store;
+      // Likewise for a cache that it takes hold of.
+      if (namespace) process.env.BACKSHIFT_NAMESPACE = namespace;
       this.#app = await loadApp(module);
       runtimeOf(this.#app).relocate(place);
     }
