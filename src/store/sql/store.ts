@@ -17,9 +17,11 @@ import { ALL_CHORES, LITTER, tidy } from './verbs/tidy.js';
 import { valuesOf } from './verbs/values.js';
 import { workersOf } from './verbs/workers.js';
 
-/** A quicker way for some exchanges. It gives nothing, and has changed nothing, for any other. */
+/** A quicker way for some exchanges. For any other it gives nothing, and the usual one is then safe. */
 export interface Shortcut {
   exchange(request: Exchange): Promise<Exchanged | undefined>;
+  /** Hears of every answer, whichever way it came. */
+  saw(reply: Exchanged): void;
 }
 
 export interface SqlBackend {
@@ -56,6 +58,15 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
   const shortcut = backend.shortcut?.(runner, bookmarks);
   let closed: Promise<void> | undefined;
 
+  const exchangeAsUsual = (request: Exchange): Promise<Exchanged> =>
+    runner.repeatable((txn) => exchange(txn, request, bookmarks));
+
+  async function tryShortcut(request: Exchange): Promise<Exchanged> {
+    const reply = (await shortcut?.exchange(request)) ?? (await exchangeAsUsual(request));
+    shortcut?.saw(reply);
+    return reply;
+  }
+
   async function close(): Promise<void> {
     herald.close();
     await settlesWithin(timeout / 10, housekeeper.stop());
@@ -68,9 +79,7 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
     jobs: {
       add: (jobs, tx) =>
         tx === undefined ? addOnce(runner, jobs) : runner.write((txn) => add(txn, jobs), tx),
-      exchange: async (request) =>
-        (shortcut && (await shortcut.exchange(request))) ??
-        runner.repeatable((txn) => exchange(txn, request, bookmarks)),
+      exchange: shortcut ? tryShortcut : exchangeAsUsual,
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner, ALL_CHORES),
       queues: () => runner.read(queueNames),

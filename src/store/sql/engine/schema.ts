@@ -34,7 +34,12 @@ const LAYOUTS = {
   jobs: {
     columns: {
       seq: 'serial',
+      // What a claim changes stands together, as PostgreSQL logs a row from its first change to its last.
       state: 'int',
+      run: 'long?',
+      pid: 'long?',
+      started_at: 'long?',
+      worker: 'text?',
       // Jobs are claimed and listed by shelf, line, tier and place. The shelf is the state, but for a
       // batch that has just been claimed. The line is the queue and the tier is minus the priority,
       // until the job ends; then one line and tier hold all of a state.
@@ -62,12 +67,8 @@ const LAYOUTS = {
       pending: 'int=0',
       // It owns its unique key until then.
       key_until: 'long?',
-      worker: 'text?',
-      run: 'long?',
-      pid: 'long?',
       enqueued_at: 'long',
       run_at: 'long?',
-      started_at: 'long?',
       finished_at: 'long?',
       error_name: 'text?',
       rules: 'text?',

@@ -143,6 +143,11 @@ export class Txn {
     return (yield* this.readAll([query]))[0] as R[];
   }
 
+  /** Reads without the clock and before any write, for a statement that does all by itself. */
+  *ask<R = Row>(query: Sql): Steps<R | undefined> {
+    return (yield [query])[0]?.[0] as R | undefined;
+  }
+
   *readAll(queries: Sql[]): Steps<Row[][]> {
     const clock = this.#now === undefined ? [this.dialect.clock(this.tables.meta)] : [];
     const statements = [...clock, ...this.#flush(), ...queries];

@@ -1,42 +1,36 @@
 import type { Claim, Exchange, Exchanged } from '../../contract/index.js';
 import type { Runner } from '../engine/runner.js';
-import { raw, type Steps, sql } from '../engine/statement.js';
-import { fromStored } from '../engine/text.js';
+import { join, raw, type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import type { Shortcut } from '../store.js';
 import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/backlog.js';
-import { plainSuffix, readToken } from '../verbs/token.js';
-import { expressName } from './express-function.js';
+import { type Cohort, cohortsOf } from '../verbs/completions.js';
+import { plainSuffix } from '../verbs/token.js';
+import { BETWEEN_FIELDS, expressName } from './express-function.js';
 import { arrayOf } from './wording.js';
 
-/** The function looks each job up in a list, which stops paying with a long one. */
+/** The function looks jobs up in a list, which stops paying with a long one. */
 const MOST_JOBS = 500;
 /** After a miss, which wasted a round trip, so many exchanges go the usual way. */
 const DETOUR = 32;
 
-/** One queue's claims, column by column. */
-interface Haul {
-  queue: string;
-  run: number;
-  claims: [
-    seqs: number[],
-    ids: string[],
-    names: string[],
-    metas: (string | null)[],
-    args: string[],
-    dueAts: number[],
-    keeps: number[],
-  ];
-  /** They were read from the bookmark. */
-  marked: boolean;
-  /** Where the next claim can start. */
-  stop: Omit<Bookmark, 'until'> | null;
-}
+/** What the function says of the claims from one queue. */
+type Heading = [
+  nthQueue: number,
+  run: number,
+  size: number,
+  fromBookmark: boolean,
+  /** Null if they are of several priorities. */
+  tier: number | null,
+  place: number,
+  jumps: number,
+];
 
 /** The way around the usual exchange, for as long as the jobs are plain. */
 export class Express implements Shortcut {
   readonly #runner: Runner;
   readonly #bookmarks: Bookmarks;
+  #latest: { request: Exchange; headings: Heading[] } | undefined;
   #isInstalled: boolean | undefined;
   #anyUntracked = false;
   #detour = 0;
@@ -47,69 +41,114 @@ export class Express implements Shortcut {
   }
 
   async exchange(request: Exchange): Promise<Exchanged | undefined> {
+    const { turn, outcomes, max } = request;
     // A lane's first turn makes its row.
-    if (request.turn === 1 || this.#detour-- > 0 || !isPlain(request)) return undefined;
+    if (turn === 1 || this.#detour-- > 0 || Math.max(outcomes.length, max) > MOST_JOBS) return;
+    const cohorts = cohortsOf(request, Infinity);
     this.#isInstalled ??= await this.#runner.read(mayCall);
-    if (!this.#isInstalled) return undefined;
-    const claims = await this.#runner.inOneTrip((txn) => this.#call(txn, request));
+    if (!cohorts || !this.#isInstalled) return;
+    const claims = await this.#runner.inOneTrip((txn) => this.#call(txn, request, cohorts));
     if (claims) return { claims, remarks: [] };
     this.#detour = DETOUR;
-    // The usual exchange may have claimed the job that was missed.
-    this.#anyUntracked = true;
-    return undefined;
+    return;
   }
 
-  *#call(txn: Txn, request: Exchange): Steps<Claim[] | undefined> {
-    const { worker, lane, turn, outcomes, queues, max } = request;
-    const tokens = outcomes.map(({ token }) => readToken(token));
-    const results = outcomes.map((one) => (one.kind === 'complete' ? (one.result ?? null) : null));
-    const marked = firstMarked(this.#bookmarks, queues);
+  saw({ claims }: Exchanged): void {
+    this.#anyUntracked ||= claims.some((claim) => !claim.tracked);
+  }
+
+  *#call(txn: Txn, request: Exchange, cohorts: Cohort[]): Steps<Claim[] | undefined> {
+    const { worker, lane, turn, queues, max } = request;
+    const marked = max > 0 ? firstMarked(this.#bookmarks, queues) : undefined;
     const mark = marked === undefined ? undefined : this.#bookmarks.get(marked);
-    const [row] = yield* txn.read<{ answer: string | null }>(
-      sql`SELECT ${raw(expressName(txn.tables))}(${worker}, ${lane}, ${turn}, ${txn.shard()}, ${txn.lastPlace},
-        ${arrayOf(tokens.map(({ seq }) => seq))}, ${arrayOf(tokens.map(({ run }) => run))},
-        ${results.some((result) => result !== null) ? arrayOf(results) : null}, ${raw(`${this.#anyUntracked}`)},
-        ${arrayOf(queues)}, ${max}, ${marked ?? null}, ${mark?.tier ?? 0}, ${mark?.place ?? 0}, ${mark?.jumps ?? 0}
-      ) AS answer`,
+    const row = yield* txn.ask<{ answer: string | null }>(
+      sql`SELECT ${raw(expressName(txn.tables))}(${worker}, ${lane}, ${turn},
+        ${this.#clearTurn(request, cohorts)}, ${txn.shard()}, ${txn.lastPlace}, ${completionsOf(cohorts)},
+        ${flag(this.#anyUntracked)}, ${arrayOf(queues)}, ${max},
+        ${marked ?? null}, ${mark?.tier ?? 0}, ${mark?.place ?? 0}, ${mark?.jumps ?? 0}) AS answer`,
     );
     if (!row?.answer) return undefined;
-    const { place, hauls } = JSON.parse(row.answer) as { place: number; hauls: Haul[] };
+    const fields = row.answer.split(BETWEEN_FIELDS);
+    const [place, headings] = JSON.parse(fields[0] as string) as [number, Heading[]];
     txn.pass(place);
-    if (max > 0 && marked !== undefined) this.#bookmarks.delete(marked);
-    return hauls.flatMap((haul) => this.#read(haul, mark));
+    this.#latest = { request, headings };
+    if (marked !== undefined) this.#bookmarks.delete(marked);
+    const claims = claimsOf(fields, headings, queues);
+    if (claims?.length === max && max > 0) this.#mark(queues, headings.at(-1) as Heading, mark);
+    return claims;
   }
 
-  #read({ claims, stop, marked, run, ...haul }: Haul, mark: Bookmark | undefined): Claim[] {
-    const [seqs, ids, names, metas, args, dueAts, keeps] = claims;
-    const queue = fromStored(haul.queue);
-    const until = marked && mark ? mark.until : performance.now() + BOOKMARK_LIFE;
-    if (stop) this.#bookmarks.set(queue, { ...stop, until });
-    this.#anyUntracked ||= keeps.includes(0);
-    const suffix = plainSuffix(run, queue);
-    return seqs.map((seq, at) => ({
-      token: seq + suffix,
-      id: fromStored(ids[at] as string),
-      name: fromStored(names[at] as string),
-      queue,
-      args: fromStored(args[at] as string),
-      meta: metas[at] === null ? undefined : fromStored(metas[at] as string),
-      attempt: 1,
-      tracked: keeps[at] !== 0,
-      dueAt: dueAts[at],
-    }));
+  /** The lane's turn before, if all that it claimed ends now, so that none is left to shelve. */
+  #clearTurn({ worker, lane }: Exchange, cohorts: Cohort[]): number {
+    const latest = this.#latest;
+    if (latest?.request.worker !== worker || latest.request.lane !== lane) return -1;
+    const ends = ([, run, size]: Heading): boolean =>
+      cohorts.some((cohort) => cohort.run === run && cohort.seqs.length === size);
+    return latest.headings.every(ends) ? latest.request.turn : -1;
+  }
+
+  #mark(queues: string[], heading: Heading, old: Bookmark | undefined): void {
+    const [nth, , , fromBookmark, tier, place, jumps] = heading;
+    const until = fromBookmark && old ? old.until : performance.now() + BOOKMARK_LIFE;
+    // Below the default priority, any new job would go before the bookmark.
+    if (tier === null || tier > 0) return;
+    this.#bookmarks.set(queues[nth - 1] as string, { tier, place, jumps, until });
   }
 }
 
-function isPlain({ updates, outcomes, max }: Exchange): boolean {
-  if (updates.length > 0 || outcomes.length > MOST_JOBS || max > MOST_JOBS) return false;
-  return outcomes.every(({ kind, token }) => kind === 'complete' && token.includes(':'));
+const flag = (value: boolean): Sql => raw(`${value}`);
+
+/** The function's arguments from `done` to `results`. */
+function completionsOf(cohorts: Cohort[]): Sql {
+  const seqs = cohorts.flatMap((cohort) => cohort.seqs);
+  const only = cohorts.length === 1 ? cohorts[0] : undefined;
+  const runs = only ? [] : cohorts.flatMap((cohort) => cohort.seqs.map(() => cohort.run));
+  const results = cohorts.some((cohort) => cohort.results.some((result) => result !== undefined))
+    ? arrayOf(cohorts.flatMap((cohort) => cohort.results.map((result) => result ?? null)))
+    : raw('NULL');
+  return join(
+    [
+      arrayOf(seqs),
+      sql`${only?.run ?? null}`,
+      arrayOf(runs),
+      flag(seqs.every((seq, at) => at === 0 || seq > (seqs[at - 1] as number))),
+      arrayOf(cohorts.map((cohort) => cohort.queue)),
+      arrayOf(cohorts.map((cohort) => cohort.seqs.length)),
+      results,
+    ],
+    ', ',
+  );
+}
+
+/** Gives nothing if a job has the separator in its text. The usual exchange then repeats the answer. */
+function claimsOf(fields: string[], headings: Heading[], queues: string[]): Claim[] | undefined {
+  const claims: Claim[] = [];
+  let at = 1;
+  for (const [nth, run, size] of headings) {
+    const queue = queues[nth - 1] as string;
+    const suffix = plainSuffix(run, queue);
+    for (let left = size; left > 0; left--) {
+      claims.push({
+        token: fields[at++] + suffix,
+        tracked: fields[at++] !== '0',
+        dueAt: Number(fields[at++]),
+        id: fields[at++] as string,
+        name: fields[at++] as string,
+        meta: fields[at++] || undefined,
+        args: fields[at++] as string,
+        queue,
+        attempt: 1,
+      });
+    }
+  }
+  return at === fields.length ? claims : undefined;
 }
 
 /** Whoever made the tables by hand may have left the function out, or kept it from this user. */
 function* mayCall(txn: Txn): Steps<boolean> {
-  const found = yield* txn.read(
+  const found = yield* txn.ask(
     sql`SELECT 1 FROM pg_proc WHERE proname = ${expressName(txn.tables)}
       AND pg_function_is_visible(oid) AND has_function_privilege(oid, 'EXECUTE')`,
   );
-  return found.length > 0;
+  return found !== undefined;
 }

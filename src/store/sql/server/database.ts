@@ -1,3 +1,4 @@
+import { deferred } from '../../../base/deferred.js';
 import { formatDuration } from '../../../base/duration.js';
 import { BackshiftError, messageOf, StoreError } from '../../../base/errors.js';
 import { settlesWithin, sleep, within } from '../../../base/timer.js';
@@ -33,7 +34,9 @@ export class ServerDatabase implements Database {
   readonly #server: Server;
   readonly #label: string;
   readonly #timeout: number;
-  readonly #calls = new Map<Flight, Promise<unknown>>();
+  /** Without their answers, which a Set that churns would keep alive into the old generation. */
+  readonly #flights = new Set<Flight>();
+  readonly #landed = deferred();
   /** A connection that was first used before the latest failure is replaced. */
   readonly #eraOf = new WeakMap<object, number>();
   readonly #turnsOf = new WeakMap<object, Promise<unknown>>();
@@ -76,14 +79,15 @@ export class ServerDatabase implements Database {
         : this.#inCallers(attempt, this.#server.borrow(mode.tx), flight);
     let late: Error | undefined;
     const answer = within(time, work, () => (late = this.#late(timeout)));
-    this.#calls.set(flight, answer);
+    this.#flights.add(flight);
     try {
       return await answer;
     } catch (error) {
       if (error === late) this.#abandon(flight);
       throw this.#explain(error);
     } finally {
-      this.#calls.delete(flight);
+      this.#flights.delete(flight);
+      if (this.#closed && this.#flights.size === 0) this.#landed.resolve();
     }
   }
 
@@ -101,8 +105,8 @@ export class ServerDatabase implements Database {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await settlesWithin(this.#timeout / 2, Promise.allSettled(this.#calls.values()));
-    for (const flight of this.#calls.keys()) this.#abandon(flight);
+    if (this.#flights.size > 0) await settlesWithin(this.#timeout / 2, this.#landed.promise);
+    for (const flight of this.#flights) this.#abandon(flight);
     await settlesWithin(this.#timeout / 4, this.#server.close());
   }
 

@@ -70,7 +70,7 @@ export interface Cohort {
 const MOST_COHORTS = 3;
 
 /** The outcomes in order, if all of them complete jobs without rules. */
-export function cohortsOf({ updates, outcomes }: Exchange): Cohort[] | undefined {
+export function cohortsOf({ updates, outcomes }: Exchange, most = MOST_COHORTS): Cohort[] | undefined {
   if (updates.length > 0) return undefined;
   const cohorts: Cohort[] = [];
   let cohort: Cohort | undefined;
@@ -82,7 +82,7 @@ export function cohortsOf({ updates, outcomes }: Exchange): Cohort[] | undefined
     if (!cohort || token.slice(dot) !== suffix) {
       const { run } = readToken(token);
       const colon = token.indexOf(':');
-      if (colon === -1 || cohorts.length === MOST_COHORTS) return undefined;
+      if (colon === -1 || cohorts.length === most) return undefined;
       // Else one job could be counted in two of them.
       if (cohorts.some((other) => other.run === run)) return undefined;
       suffix = token.slice(dot);
