@@ -9,7 +9,7 @@ export const core = [
     title: 'Redis, concurrency 100, finished jobs kept',
     ...DRAIN,
     settings: { concurrency: 100 },
-    rows: redisRows(100_000, 25_000, 25_000),
+    rows: redisRows(300_000, 50_000, 50_000),
     targets: [toBullmq('rate', { atLeast: 4 }), toBullmq('rate', { toward: 6 })],
   },
   {
@@ -17,7 +17,7 @@ export const core = [
     title: 'Redis, concurrency 100, finished jobs removed',
     ...DRAIN,
     settings: { concurrency: 100, keep: 0 },
-    rows: redisRows(150_000, 25_000, 25_000),
+    rows: redisRows(400_000, 50_000, 50_000),
     targets: [toBullmq('rate', { atLeast: 7 }), toBullmq('rate', { toward: 10 })],
   },
   {
@@ -25,7 +25,7 @@ export const core = [
     title: 'Redis, concurrency 10',
     ...DRAIN,
     settings: { concurrency: 10 },
-    rows: redisRows(50_000, 15_000, 15_000),
+    rows: redisRows(120_000, 35_000, 35_000),
     targets: [toBullmq('rate', { atLeast: 3 })],
   },
   {
@@ -33,7 +33,7 @@ export const core = [
     title: 'Redis, concurrency 1',
     ...DRAIN,
     settings: { concurrency: 1 },
-    rows: redisRows(10_000, 7000, 7000),
+    rows: redisRows(22_000, 15_000, 15_000),
     targets: [toBullmq('rate', { atLeast: 1.3 })],
   },
   {
@@ -57,7 +57,7 @@ export const core = [
     steps: ['latency'],
     figures: ['latency', 'worstLatency'],
     settings: { concurrency: 10 },
-    rows: redisRows(400, 400, 400),
+    rows: redisRows(1000, 1000, 1000),
     targets: [toBullmq('latency', { atMost: 1 })],
   },
   {
@@ -75,7 +75,7 @@ export const core = [
     ...DRAIN,
     settings: { concurrency: 100 },
     rows: [
-      { label: 'Backshift', store: 'sqlite', jobs: 100_000 },
+      { label: 'Backshift', store: 'sqlite', jobs: 150_000 },
       { label: 'plainjob', contender: 'plainjob', store: 'sqlite', jobs: 15_000 },
     ],
     targets: [ratio('rate', 'Backshift', 'plainjob', { atLeast: 8 })],

@@ -36,7 +36,8 @@ async function announce(
   const onLock =
     claim.lock === 'busy' ? type?.exclusive?.onBusy : remark && type?.exclusive?.onExpired;
   if (context && onLock) await emitter.callEach([onLock], [context.args, context], about);
-  if (outcome.kind === 'complete') await emitter.emit('completed', { job, worker, result, duration });
+  if (outcome.kind === 'complete')
+    await emitter.emit('completed', { job, worker, result, duration });
   if (!error) return;
   await emitter.emit('attemptFailed', { ...about, error });
   const retried = outcome.kind === 'retry';

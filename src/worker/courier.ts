@@ -94,7 +94,9 @@ export class Courier implements Uplink {
     };
     this.#receipt = undefined;
     if (updated) this.#updates.clear();
-    const holdsUp = request.updates.some(({ token }) => !runs.some((run) => run.claim.token === token));
+    const holdsUp = request.updates.some(
+      ({ token }) => !runs.some((run) => run.claim.token === token),
+    );
     this.#updating = holdsUp;
     lane.busy = true;
     const reply = await this.#insist(request, runs);

@@ -1,7 +1,7 @@
 import type { Dialect } from './dialect.js';
 import type { JobRow } from './job-row.js';
 import type { Table } from './schema.js';
-import { type Patch, type Statement, sql, type Value } from './statement.js';
+import { type Patch, type Row, type Statement, sql, type Value } from './statement.js';
 import type { Tally } from './tally.js';
 
 type Located = Pick<JobRow, 'seq' | 'state' | 'queue'>;
@@ -71,4 +71,10 @@ export class JobChanges {
 
 export function patchOf(table: Table, columns: readonly string[]): Patch {
   return { kind: 'patch', table: table.name, columns, seqs: [], rows: [] };
+}
+
+/** The same changes for all these rows, which need not be loaded. */
+export function samePatch(table: Table, seqs: number[], changes: Row): Patch {
+  const row = Object.values(changes);
+  return { ...patchOf(table, Object.keys(changes)), seqs, rows: seqs.map(() => row) };
 }

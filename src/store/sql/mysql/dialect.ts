@@ -8,6 +8,13 @@ import { literal, type Wording } from '../server/wording.js';
 const using = (table: Table, index?: string): Sql =>
   raw(`${table.name} FORCE INDEX (${index ? `by_${index}` : 'PRIMARY'})`);
 
+/**
+ * InnoDB packs its pages, and rebuilds or splits one when a row grows. So a job's row starts with
+ * padding, which gives way to what its claim and its end add.
+ */
+const PADDING = `padding VARBINARY(90) DEFAULT '${'.'.repeat(90)}'`;
+const PADDING_FOR_END = 24;
+
 export const dialect: Dialect = {
   concurrent: true,
   snapshots: true,
@@ -24,7 +31,8 @@ export const dialect: Dialect = {
     const indexes = Object.entries(table.indexes).map(([name, index]) => {
       return `${index.unique ? 'UNIQUE ' : ''}KEY by_${name} (${index.columns.join(', ')})`;
     });
-    const body = [...columns, ...indexes].join(',\n  ');
+    const padding = table.name.endsWith('_jobs') ? [PADDING] : [];
+    const body = [...columns, ...padding, ...indexes].join(',\n  ');
     return [
       `CREATE TABLE IF NOT EXISTS ${table.name} (\n  ${body}\n) ENGINE = InnoDB ROW_FORMAT = DYNAMIC`,
     ];
@@ -64,6 +72,10 @@ export const wording: Wording = {
     return `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples.join()}${onDuplicate(statement)}`;
   },
   pick: (seqs, values) => `ELT(FIELD(seq, ${seqs.join()}), ${values.join()})`,
+  alongWith(columns) {
+    if (columns.includes('finished_at')) return ['padding = NULL'];
+    return columns.includes('started_at') ? [`padding = LEFT(padding, ${PADDING_FOR_END})`] : [];
+  },
   target: (table) => `${table} FORCE INDEX (PRIMARY)`,
 };
 

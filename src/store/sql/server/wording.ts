@@ -19,6 +19,8 @@ export interface Wording {
   insert(statement: Insert): string;
   /** An expression that has the nth of `values` in the row that has the nth of `seqs`. */
   pick(seqs: number[], values: string[]): string;
+  /** Assignments of the dialect's own, for when these columns of a job change. */
+  alongWith?(columns: readonly string[]): string[];
   /** A table to be updated by its key. */
   target(table: string): string;
 }
@@ -105,5 +107,6 @@ function patch(wording: Wording, { table, columns, seqs, rows }: Patch): string 
     const constant = isConstant(rows, column);
     return `${name} = ${constant ? spelt(rows[0] as Value[]) : wording.pick(seqs, rows.map(spelt))}`;
   });
+  changes.push(...(wording.alongWith?.(columns) ?? []));
   return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq ${wording.amongNumbers(seqs)}`;
 }

@@ -1,6 +1,7 @@
 import type { Claim, Exchange, JobRecord } from '../../contract/index.js';
+import { samePatch } from '../engine/job-changes.js';
 import { BLOCKED, dueAt, Flag, type JobRow, RUNNING, rulesOf, WAITING } from '../engine/job-row.js';
-import { type Steps, sql } from '../engine/statement.js';
+import type { Steps } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { askForLock, isFull, limitLock, lockGate, openLocks } from '../rules/locks.js';
 import { put } from '../rules/moves.js';
@@ -121,9 +122,10 @@ export class Claimer {
     haul.unshelved = fewRun && plain.length >= LARGE_BATCH;
     txn.tally.add(queue, WAITING, -plain.length);
     txn.tally.add(queue, RUNNING, plain.length);
-    const shelf = haul.unshelved ? sql`` : sql`shelf = ${RUNNING},`;
-    txn.write(sql`UPDATE ${txn.from('jobs')} SET state = ${RUNNING}, ${shelf} worker = ${worker},
-      run = ${run}, pid = ${this.#pid}, started_at = ${txn.now} WHERE seq IN ${plain}`);
+    const start = { state: RUNNING, worker, run, pid: this.#pid, started_at: txn.now };
+    txn.write(
+      samePatch(txn.tables.jobs, plain, haul.unshelved ? start : { ...start, shelf: RUNNING }),
+    );
     return last;
   }
 }

@@ -70,7 +70,10 @@ export interface Cohort {
 const MOST_COHORTS = 3;
 
 /** The outcomes in order, if all of them complete jobs without rules. */
-export function cohortsOf({ updates, outcomes }: Exchange, most = MOST_COHORTS): Cohort[] | undefined {
+export function cohortsOf(
+  { updates, outcomes }: Exchange,
+  most = MOST_COHORTS,
+): Cohort[] | undefined {
   if (updates.length > 0) return undefined;
   const cohorts: Cohort[] = [];
   let cohort: Cohort | undefined;

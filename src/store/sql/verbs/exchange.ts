@@ -3,7 +3,14 @@ import { isRunning } from '../engine/job-row.js';
 import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { endedParents } from '../rules/parents.js';
-import { type Bookmarks, backlogQuery, backlogsOf, firstMarked, type Ready, readyQuery } from './backlog.js';
+import {
+  type Bookmarks,
+  backlogQuery,
+  backlogsOf,
+  firstMarked,
+  type Ready,
+  readyQuery,
+} from './backlog.js';
 import { Claimer, claimOf } from './claim.js';
 import { checkCohort, cohortsOf, completeCohorts } from './completions.js';
 import {
