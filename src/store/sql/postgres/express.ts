@@ -138,6 +138,8 @@ function claimsOf(fields: string[], headings: Heading[], queues: string[]): Clai
         args: fields[at++] as string,
         queue,
         attempt: 1,
+        crashes: 0,
+        crashesAlone: 0,
       });
     }
   }
