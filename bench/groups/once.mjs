@@ -8,8 +8,8 @@ export const once = [
     ...DRAIN,
     settings: { concurrency: 100 },
     rows: [
-      { label: 'Backshift ordered', store: 'redis', keys: 1000, jobs: 40_000 },
-      { label: 'BullMQ plain', contender: 'bullmq', store: 'redis', jobs: 25_000 },
+      { label: 'Backshift ordered', store: 'redis', keys: 1000, jobs: 80_000 },
+      { label: 'BullMQ plain', contender: 'bullmq', store: 'redis', jobs: 50_000 },
     ],
     targets: [ratio('rate', 'Backshift ordered', 'BullMQ plain', { atLeast: 1 })],
   },
@@ -17,7 +17,7 @@ export const once = [
     name: 'parked',
     title: 'the same, beside 100,000 jobs parked on one more key',
     ...DRAIN,
-    settings: { concurrency: 100, keys: 1000, jobs: 40_000, kind: 'parked' },
+    settings: { concurrency: 100, keys: 1000, jobs: 80_000, kind: 'parked' },
     rows: [
       { label: '100,000 parked', store: 'redis', backlog: 100_000 },
       { label: 'a few', store: 'redis', backlog: 20 },
@@ -29,7 +29,7 @@ export const once = [
     name: 'plain-cost',
     title: 'Redis, plain jobs beside unique, exclusive, limited, cached and dependent ones',
     ...DRAIN,
-    settings: { concurrency: 100, jobs: 150_000 },
+    settings: { concurrency: 100, jobs: 300_000 },
     rows: [
       { label: '1,000 of each', store: 'redis', kind: 'guarded', backlog: 1000 },
       { label: 'none', store: 'redis' },

@@ -4,15 +4,25 @@ import { redisRows } from './rows.mjs';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
+const ISOLATED = {
+  steps: ['fill', 'drain-isolated'],
+  figures: ['rate'],
+  rows: redisRows(30_000, 20_000),
+  targets: [ratio('rate', 'Backshift', 'BullMQ', { atLeast: 1.5 })],
+};
+
 export const production = [
   {
     name: 'isolated',
-    title: 'Redis, jobs in four warm child processes',
-    steps: ['fill', 'drain-isolated'],
-    figures: ['rate'],
+    title: 'Redis, jobs in ten warm child processes, which is the default',
+    ...ISOLATED,
+    settings: { concurrency: 10 },
+  },
+  {
+    name: 'isolated-4',
+    title: 'the same in four',
+    ...ISOLATED,
     settings: { concurrency: 4 },
-    rows: redisRows(15_000, 8000),
-    targets: [ratio('rate', 'Backshift', 'BullMQ', { atLeast: 1.5 })],
   },
   {
     name: 'worker-memory',

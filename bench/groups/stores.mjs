@@ -11,8 +11,8 @@ export const stores = [
     title: 'PostgreSQL, concurrency 100, finished jobs removed, graphile-worker batching',
     ...SQL_DRAIN,
     rows: [
-      { label: 'Backshift', store: 'postgres', keep: 0, jobs: 60_000 },
-      { ...graphile, batching: true, jobs: 50_000 },
+      { label: 'Backshift', store: 'postgres', keep: 0, jobs: 100_000 },
+      { ...graphile, batching: true, jobs: 100_000 },
     ],
     targets: [toGraphile('rate', { atLeast: 1.5 })],
   },
@@ -21,9 +21,9 @@ export const stores = [
     title: 'PostgreSQL and MariaDB, concurrency 100, all else on the defaults',
     ...SQL_DRAIN,
     rows: [
-      { label: 'Backshift', store: 'postgres', jobs: 40_000 },
+      { label: 'Backshift', store: 'postgres', jobs: 80_000 },
       { ...graphile, jobs: 5000 },
-      { label: 'Backshift on MariaDB', store: 'mariadb', jobs: 25_000 },
+      { label: 'Backshift on MariaDB', store: 'mariadb', jobs: 50_000 },
     ],
     targets: [
       toGraphile('rate', { atLeast: 10 }),
@@ -34,7 +34,7 @@ export const stores = [
     name: 'postgres-enqueue',
     title: 'PostgreSQL, 1,000 jobs a call',
     ...ENQUEUE,
-    settings: { jobs: 50_000 },
+    settings: { jobs: 100_000 },
     rows: [{ label: 'Backshift', store: 'postgres' }, graphile],
     targets: [toGraphile('enqueueRate', { atLeast: 1 })],
   },

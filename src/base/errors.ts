@@ -89,3 +89,10 @@ export function messageOf(thrown: unknown): string {
     return 'a value that cannot be shown';
   }
 }
+
+/** For what a broker cannot do alone. */
+export function needsState(feature: string): UnsupportedError {
+  return new UnsupportedError(
+    `${feature} needs more than a broker can do. Give createApp a \`state\` store, such as state: 'redis://…'.`,
+  );
+}

@@ -1,9 +1,9 @@
 import { type Duration, type Moment, toEpoch, toMillis } from '../base/duration.js';
-import { ConfigError } from '../base/errors.js';
+import { ConfigError, needsState } from '../base/errors.js';
 import { checkKeys, toChoice } from '../base/options.js';
 import type { NewJob, ParentRule } from '../store/contract/index.js';
 import type { JobHost } from './host.js';
-import { type JobType, needsState, toPriority } from './job-type.js';
+import { type JobType, toPriority } from './job-type.js';
 import { toName, toQueue } from './names.js';
 import { type ResultLifetimes, toLifetimes } from './unique.js';
 

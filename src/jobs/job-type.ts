@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { toMillis, toPositiveMillis } from '../base/duration.js';
-import { ConfigError, UnsupportedError } from '../base/errors.js';
+import { ConfigError, needsState } from '../base/errors.js';
 import { checkKeys, invalid, toCallback, toFlag, toInteger } from '../base/options.js';
 import type { JobClass, JobDefinition, JobHandler, JobOptions } from './definition.js';
 import { type ExclusivePolicy, exclusivePolicy } from './exclusive.js';
@@ -130,10 +130,4 @@ function refuseStateful(type: JobType): void {
     keep: type.keep,
   };
   for (const [option, value] of Object.entries(used)) if (value) throw needsState(`\`${option}\``);
-}
-
-export function needsState(feature: string): UnsupportedError {
-  return new UnsupportedError(
-    `${feature} needs more than a broker can keep. Give createApp a \`state\` store beside it.`,
-  );
 }

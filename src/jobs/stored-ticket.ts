@@ -1,11 +1,10 @@
 import { formatDuration, toMillis } from '../base/duration.js';
-import { TimeoutError } from '../base/errors.js';
+import { needsState, TimeoutError } from '../base/errors.js';
 import { checkKeys } from '../base/options.js';
 import { after } from '../base/timer.js';
 import type { JobRecord } from '../store/contract/index.js';
 import { JobCancelledError, JobFailedError, JobNotFoundError } from './errors.js';
 import type { JobHost } from './host.js';
-import { needsState } from './job-type.js';
 import { type JobStatus, statusOf } from './status.js';
 
 import type { ResultOptions, Ticket } from './ticket.js';

@@ -1,9 +1,8 @@
 import { type Duration, type Moment, toEpoch } from '../base/duration.js';
-import { ConfigError } from '../base/errors.js';
+import { ConfigError, needsState } from '../base/errors.js';
 import { checkKeys, toChoice, toInteger } from '../base/options.js';
 import type { JobHost } from '../jobs/host.js';
 import type { Job } from '../jobs/job.js';
-import { needsState } from '../jobs/job-type.js';
 import { toName, toQueue } from '../jobs/names.js';
 import { validate } from '../jobs/schema.js';
 import { MISSED, type Missed } from './missed.js';

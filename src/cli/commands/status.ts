@@ -1,6 +1,6 @@
 import type { Runtime } from '../../app/runtime.js';
+import { needsState } from '../../base/errors.js';
 import { JobNotFoundError } from '../../jobs/errors.js';
-import { needsState } from '../../jobs/job-type.js';
 import type { Session } from '../session.js';
 import { type ShownJob, shownJob } from '../shown-job.js';
 import { toJson } from '../terminal/json.js';

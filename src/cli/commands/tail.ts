@@ -1,7 +1,6 @@
 import { formatDuration } from '../../base/duration.js';
-import { messageOf } from '../../base/errors.js';
+import { messageOf, needsState } from '../../base/errors.js';
 import { sleep } from '../../base/timer.js';
-import { needsState } from '../../jobs/job-type.js';
 import { mayPass } from '../../store/link.js';
 import { type Sighting, TAIL_PERIOD } from '../../worker/tail.js';
 import { stopSignal } from '../service/stop-signal.js';

@@ -1,4 +1,4 @@
-import { UnsupportedError } from '../../base/errors.js';
+import { needsState, UnsupportedError } from '../../base/errors.js';
 import type { Connection, Inspection, Jobs, NewJob, Workers } from '../contract/index.js';
 import type { Broker } from './broker.js';
 import { Consumer } from './consumer.js';
@@ -130,12 +130,6 @@ function checkIsPlain(job: NewJob): void {
 export function refuseTransaction(tx: unknown): void {
   if (tx === undefined) return;
   throw new UnsupportedError('A broker cannot take part in a transaction. Leave out `tx`.');
-}
-
-function needsState(feature: string): UnsupportedError {
-  return new UnsupportedError(
-    `${feature} needs more than a broker can do. Give createApp a \`state\` store, such as state: 'redis://…'.`,
-  );
 }
 
 function refuse(feature: string): () => Promise<never> {

@@ -3,6 +3,7 @@ import { StoreError } from '../../base/errors.js';
 import { settlesWithin, sleep } from '../../base/timer.js';
 import type { Carrier, Inbox, Message } from '../broker/carrier.js';
 import type { Finding, StoreContext } from '../contract/index.js';
+import { bodyOf } from './body.js';
 import { RabbitInbox } from './inbox.js';
 import { Line } from './line.js';
 import { Publisher } from './publisher.js';
@@ -67,7 +68,7 @@ export class RabbitCarrier implements Carrier {
     const scan = (this.#scans.get(queue) ?? Promise.resolve()).then(async () => {
       const { channel, messages } = await this.#seize(queue);
       try {
-        const doomed = await visit(messages.map(({ content }) => content.toString()));
+        const doomed = await visit(messages.map(({ content }) => bodyOf(content)));
         await this.#inward.call(async () => {
           for (const index of doomed) channel.ack(messages[index] as Received);
         });

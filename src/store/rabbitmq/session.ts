@@ -1,5 +1,6 @@
 import type { Channel, Message } from 'amqplib';
 import type { Delivery } from '../broker/carrier.js';
+import { bodyOf } from './body.js';
 import { REDELIVERED } from './publisher.js';
 
 /** A message that the broker has handed to one channel. */
@@ -109,7 +110,7 @@ export class Session {
       // The queue was deleted. The next pop makes it anew.
       if (!message) return void Object.assign(feed, { tag: undefined });
       this.received(message);
-      const body = message.content.toString();
+      const body = bodyOf(message.content);
       const redelivered =
         message.fields.redelivered || message.properties.headers?.[REDELIVERED] === true;
       const letter = { body, redelivered, queue, message, since: performance.now() };
