@@ -21,11 +21,12 @@ local function orderedStart(text, queue, claims)
 end
 
 -- Gives the lock to the first in line, if there is one. False, with nothing changed, if that job has
--- other rules, or its queue's key has another type.
+-- other rules, the next may fit beside it, or its queue's key has another type.
 local function handOver(key)
   local line = own .. 'line:' .. key
-  local entry = call('ZRANGE', line, '0', '0')[1]
+  local entry, second = unpack(call('ZRANGE', line, '0', '1'))
   if not entry then return call('HDEL', own .. 'locks', key) end
+  if second and sub(second, 1, 2) ~= '1 ' then return false end
   local ref = sub(entry, #'1 ' + 1)
   if byte(ref) == 126 or texts[ref] ~= nil or jobs[ref] ~= nil then return false end
   local stem, field = sub(ref, 1, 8), sub(ref, 9)

@@ -20,7 +20,7 @@ for _, group in ipairs(groups) do
 end
 
 -- Each run of jobs has one stem, and waiting records that differ only in their place.
-local runs, taken, size = {}, {}, 0
+local runs, taken, size, seen = {}, {}, 0, {}
 for _, queue in ipairs(request.queues) do
   if size == request.max then break end
   local levels, paused = own .. 'levels:' .. queue, own .. 'paused'
@@ -32,6 +32,9 @@ for _, queue in ipairs(request.queues) do
     local fields, from, opening = {}, 1, payloads[1] and sub(payloads[1], 1, 15)
     for to = 1, #payloads do
       local payload, after = payloads[to], payloads[to + 1]
+      -- A copy would pass for the job that the record speaks for.
+      if seen[payload] then return end
+      seen[payload] = true
       -- Cutting a generated id by its length takes a third of the time of a pattern.
       fields[to] = byte(payload, 32) == 34 and sub(payload, 16, 31) or match(payload, '^[^"]*', 16)
       after = after and sub(after, 1, 15)
