@@ -1,8 +1,9 @@
 import type { StoreErrorCode } from '../../../base/errors.js';
 import type { Trouble } from '../server/server.js';
-import { LOCK_ADVICE, MIGRATE_ADVICE } from '../server/source.js';
+import { MIGRATE_ADVICE } from '../server/source.js';
 
 const DEADLOCK = 1213;
+const LOCK_TIMEOUT = 1205;
 /** A key that is taken, and a row that has changed since the snapshot. */
 const CLASHES = [1062, 1020];
 /** Read-only since a failover, shutting down, killed, or ended for standing idle. */
@@ -22,7 +23,6 @@ const REFUSALS: [numbers: number[], code: StoreErrorCode, advice: string][] = [
   [[1021, 1114], 'STORE_FULL', 'Free some disk space on the server.'],
   [[1153], 'STORE_FULL', 'Raise max_allowed_packet, or store less.'],
   [[1040, 1203], 'STORE_UNAVAILABLE', 'Raise max_connections, or lower poolSize.'],
-  [[1205], 'STORE_UNAVAILABLE', LOCK_ADVICE],
   [[1665], 'STORE_FAILED', 'Set binlog_format to ROW or MIXED.'],
   [[1064], 'STORE_FAILED', 'Backshift needs MySQL 8 or MariaDB 10.6, or later.'],
 ];
@@ -30,6 +30,7 @@ const REFUSALS: [numbers: number[], code: StoreErrorCode, advice: string][] = [
 export function classify(error: unknown): Trouble {
   const { errno = 0, sqlState } = error as { errno?: number; sqlState?: string };
   if (errno === DEADLOCK) return { kind: 'clash', endsTransaction: true };
+  if (errno === LOCK_TIMEOUT) return { kind: 'blocked' };
   if (CLASHES.includes(errno)) return { kind: 'clash', endsTransaction: errno !== 1062 };
   const [, code = 'STORE_FAILED', advice = ''] =
     REFUSALS.find(([numbers]) => numbers.includes(errno)) ?? [];

@@ -1,7 +1,7 @@
 import { invalid } from '../../../base/options.js';
 import type { Mode } from '../engine/dialect.js';
 import { raw } from '../engine/statement.js';
-import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
+import type { Frame, Link, Patience, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
 import { classify } from './errors.js';
 import { linkTo, type Mysql2Connection, type MysqlConnection } from './link.js';
@@ -84,12 +84,13 @@ export class MysqlServer implements Server {
   }
 
   /** `wait_timeout` ends a transaction that a frozen process has left open, and so frees its locks. */
-  frame({ write }: Mode, patience: number): Frame {
+  frame({ write }: Mode, patience: Patience): Frame {
     if (!write) return this.#autocommits ? READING : READING_UNTIL_COMMIT;
-    const seconds = Math.min(Math.ceil(patience / 1000), LONGEST_WAIT);
+    const idle = Math.min(Math.ceil(patience.idle / 1000), LONGEST_WAIT);
+    const lock = Math.min(Math.max(1, Math.floor(patience.lock / 1000)), LONGEST_WAIT);
     const limits = raw(
       'SET @backshift_idle = @@wait_timeout, @backshift_lock = @@innodb_lock_wait_timeout, ' +
-        `SESSION wait_timeout = ${seconds}, SESSION innodb_lock_wait_timeout = ${seconds}`,
+        `SESSION wait_timeout = ${idle}, SESSION innodb_lock_wait_timeout = ${lock}`,
     );
     return { open: [limits, ...BEGIN], each: [], commit: COMMIT, rollback: ROLLBACK };
   }

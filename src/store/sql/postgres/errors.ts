@@ -1,6 +1,6 @@
 import { messageOf, type StoreErrorCode } from '../../../base/errors.js';
 import type { Trouble } from '../server/server.js';
-import { LOCK_ADVICE, MIGRATE_ADVICE, NO_TRANSACTION } from '../server/source.js';
+import { MIGRATE_ADVICE, NO_TRANSACTION } from '../server/source.js';
 
 const LOGIN = "Check the user and password in the URL, and the server's pg_hba.conf.";
 
@@ -21,10 +21,10 @@ const REFUSALS: Record<string, [StoreErrorCode, string]> = {
   '53200': ['STORE_FULL', 'Give the server more memory.'],
   '53300': ['STORE_UNAVAILABLE', 'Raise max_connections, or lower poolSize.'],
   '54': ['STORE_FULL', 'Store less in one job.'],
-  '55P03': ['STORE_UNAVAILABLE', LOCK_ADVICE],
   '57014': ['STORE_UNAVAILABLE', "Check the server's load and its statement_timeout."],
 };
 
+const LOCK_TIMEOUT = '55P03';
 const CLASHES = ['40001', '40P01', '23505'];
 /** Lost, shut down, ended for standing idle, or read-only since a failover. */
 const BROKEN = /^(08|57P|25P03|25006)/;
@@ -38,6 +38,7 @@ export function classify(error: unknown): Trouble {
     if (!(error instanceof TypeError)) return { kind: 'broken' };
   }
   if (CLASHES.includes(code)) return { kind: 'clash' };
+  if (code === LOCK_TIMEOUT) return { kind: 'blocked' };
   if (BROKEN.test(code)) return { kind: 'broken' };
   const [ours, advice] = REFUSALS[code] ?? REFUSALS[code.slice(0, 2)] ?? ['STORE_FAILED', ''];
   return { kind: 'refused', code: ours, advice };

@@ -2,7 +2,7 @@ import { invalid } from '../../../base/options.js';
 import type { Finding } from '../../contract/index.js';
 import type { Mode } from '../engine/dialect.js';
 import { raw } from '../engine/statement.js';
-import type { Frame, Link, PooledLink, Query, Server } from '../server/server.js';
+import type { Frame, Link, Patience, PooledLink, Query, Server } from '../server/server.js';
 import { diagnose } from './diagnose.js';
 import { classify } from './errors.js';
 import { linkTo, type PgClient, type PostgresClient } from './link.js';
@@ -75,13 +75,13 @@ export class PostgresServer implements Server {
     throw invalid('tx', 'the pg client on which BEGIN was run, and not its pool', tx);
   }
 
-  frame({ write, oneTrip }: Mode, patience: number): Frame {
+  frame({ write, oneTrip }: Mode, patience: Patience): Frame {
     if (!write) return READING;
-    const millis = Math.min(patience, 2 ** 31 - 1);
-    if (oneTrip) return { ...READING, each: [ISOLATE, raw(`SET LOCAL lock_timeout = ${millis}`)] };
-    const limits = ['lock_timeout', 'idle_in_transaction_session_timeout']
-      .map((setting) => `set_config('${setting}', '${millis}', true)`)
-      .join();
+    const [lock, idle] = [patience.lock, patience.idle].map((time) => Math.min(time, 2 ** 31 - 1));
+    if (oneTrip) return { ...READING, each: [ISOLATE, raw(`SET LOCAL lock_timeout = ${lock}`)] };
+    const limits =
+      `set_config('lock_timeout', '${lock}', true), ` +
+      `set_config('idle_in_transaction_session_timeout', '${idle}', true)`;
     const open = [BEGIN, raw(`SELECT ${PLANNER}, ${limits}`)];
     return { open, each: [], commit: COMMIT, rollback: ROLLBACK };
   }

@@ -7,20 +7,39 @@ import { type Attempt, type Database, type Mode, ownShareOf, Restart } from '../
 import type { Migration } from '../engine/migration.js';
 import { raw } from '../engine/statement.js';
 import type { Frame, Link, PooledLink, Query, Server, Trouble } from './server.js';
+import { LOCK_ADVICE } from './source.js';
 
 /** Tables take a while to make, and a caller who gives up meanwhile should find them there next time. */
 const MIGRATION_TIME = 60_000;
 const MOST_RECONNECTS = 2;
 const MOST_TRIES_IN_CALLERS = 8;
+/**
+ * A try waits this share of its call's remaining time for a lock, and then starts again. That frees
+ * its own locks for those behind it, and ends a deadlock that PostgreSQL would take a second to see.
+ */
+const LOCK_SHARE = 1 / 3;
+/** With this share left, a blocked call gives up. Meeting its deadline would cost every connection. */
+const LAST_SHARE = 1 / 4;
 
 const NO_FRAME: Frame = { open: [], each: [], commit: [], rollback: [] };
 const SAVEPOINT = [raw('SAVEPOINT backshift')];
 const RELEASE = [raw('RELEASE SAVEPOINT backshift')];
 const ROLL_BACK = [raw('ROLLBACK TO SAVEPOINT backshift')];
 
+const EXPLANATIONS = {
+  broken: [
+    'STORE_UNAVAILABLE',
+    'Check that the server runs, takes writes, and is at this address.',
+  ],
+  blocked: ['STORE_UNAVAILABLE', LOCK_ADVICE],
+  clash: ['STORE_FAILED', 'Roll the transaction in tx back, and run it again.'],
+} as const;
+
 /** How far one call has got. */
 interface Flight {
   readonly deadline: number;
+  /** From then on, it does not wait for a lock again. */
+  readonly lastCall: number;
   abandoned: boolean;
   /** The current try has sent its commit. */
   committing: boolean;
@@ -68,8 +87,10 @@ export class ServerDatabase implements Database {
   async run<T>(attempt: Attempt<T>, mode: Mode, timeout = this.#timeout): Promise<T> {
     if (this.#closed) throw this.#gone();
     const time = ownShareOf(timeout);
+    const deadline = performance.now() + time;
     const flight: Flight = {
-      deadline: performance.now() + time,
+      deadline,
+      lastCall: deadline - time * LAST_SHARE,
       abandoned: false,
       committing: false,
     };
@@ -113,8 +134,8 @@ export class ServerDatabase implements Database {
   async #inOwn<T>(attempt: Attempt<T>, mode: Mode, flight: Flight): Promise<T> {
     for (let clashes = 0, reconnects = 0; ; ) {
       const link = await this.#acquire(flight);
-      const patience = Math.max(1, Math.ceil(flight.deadline - performance.now()));
-      const frame = this.#server.frame(mode, patience);
+      const left = Math.max(1, Math.ceil(flight.deadline - performance.now()));
+      const frame = this.#server.frame(mode, { lock: Math.ceil(left * LOCK_SHARE), idle: left });
       flight.abandon = () => {
         link.destroy();
         this.#distrust();
@@ -138,6 +159,7 @@ export class ServerDatabase implements Database {
           () => false,
         );
         if (kind === 'refused') throw error;
+        if (kind === 'blocked' && performance.now() > flight.lastCall) throw error;
       } finally {
         flight.abandon = undefined;
         if (!flight.abandoned) link[reusable ? 'release' : 'destroy']();
@@ -236,14 +258,7 @@ export class ServerDatabase implements Database {
       '',
     );
     const [code, advice] =
-      trouble.kind === 'refused'
-        ? [trouble.code, trouble.advice]
-        : trouble.kind === 'broken'
-          ? ([
-              'STORE_UNAVAILABLE',
-              'Check that the server runs, takes writes, and is at this address.',
-            ] as const)
-          : (['STORE_FAILED', 'Roll the transaction in tx back, and run it again.'] as const);
+      trouble.kind === 'refused' ? [trouble.code, trouble.advice] : EXPLANATIONS[trouble.kind];
     // Without the cause: a driver's error holds the statement, and so a job's arguments.
     return new StoreError(code, `${this.#label}: ${reason}. ${advice}`.trim());
   }

@@ -25,6 +25,8 @@ export interface PooledLink extends Link {
 export type Trouble =
   /** A deadlock, or a key that another transaction took first. Another try is likely to work. */
   | { kind: 'clash'; endsTransaction?: boolean }
+  /** It waited its time for a lock. */
+  | { kind: 'blocked' }
   /** This connection is of no more use, and maybe none of the pool's is. */
   | { kind: 'broken' }
   | { kind: 'refused'; code: StoreErrorCode; advice: string };
@@ -38,6 +40,12 @@ export interface Frame {
   rollback: Statement[];
 }
 
+/** How long a transaction may wait for one lock, and stand idle while it holds some. */
+export interface Patience {
+  lock: number;
+  idle: number;
+}
+
 export type Query = (text: string) => Promise<Row[]>;
 
 /** What PostgreSQL and MySQL each supply. */
@@ -45,8 +53,7 @@ export interface Server {
   acquire(): Promise<PooledLink>;
   /** The connection of the caller's transaction. Refuses anything else. */
   borrow(tx: unknown): Link;
-  /** `patience` is how long it may wait for a lock, or stand idle while it holds some. */
-  frame(mode: Mode, patience: number): Frame;
+  frame(mode: Mode, patience: Patience): Frame;
   classify(error: unknown): Trouble;
   subscribe?(channel: string, hear: (payload: string | undefined) => void): () => void;
   /** Connections may have gone silent, or may lead to a server that is no longer the primary. */
