@@ -1,14 +1,13 @@
 import { settlesWithin } from '../../base/timer.js';
-import type { Connection, Exchange, Exchanged, Store, StoreContext } from '../contract/index.js';
+import type { Connection, Store, StoreContext } from '../contract/index.js';
 import type { Database, Dialect } from './engine/dialect.js';
 import { Herald } from './engine/herald.js';
 import { type Migration, migrationOf, schemaOf } from './engine/migration.js';
 import { Runner } from './engine/runner.js';
 import { tablesOf } from './engine/schema.js';
+import { Exchanges, type MakeShortcut } from './exchanges.js';
 import { Housekeeper } from './housekeeper.js';
 import { add, addOnce } from './verbs/add.js';
-import type { Bookmarks } from './verbs/backlog.js';
-import { exchange } from './verbs/exchange.js';
 import { inspectionOf } from './verbs/inspection.js';
 import { promote } from './verbs/promote.js';
 import { queueNames } from './verbs/queues.js';
@@ -17,18 +16,11 @@ import { ALL_CHORES, LITTER, tidy } from './verbs/tidy.js';
 import { valuesOf } from './verbs/values.js';
 import { workersOf } from './verbs/workers.js';
 
-/** A quicker way for some exchanges. For any other it gives nothing, and the usual one is then safe. */
-export interface Shortcut {
-  exchange(request: Exchange): Promise<Exchanged | undefined>;
-  /** Hears of every answer, whichever way it came. */
-  saw(reply: Exchanged): void;
-}
-
 export interface SqlBackend {
   label: string;
   url?: string;
   dialect: Dialect;
-  shortcut?(runner: Runner, bookmarks: Bookmarks): Shortcut;
+  shortcut?: MakeShortcut;
   open(context: StoreContext, migration: Migration): Promise<Database>;
 }
 
@@ -54,18 +46,9 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
   const housekeeper: Housekeeper = new Housekeeper(() => tidy(runner, LITTER));
   const onLitter = (): void => housekeeper.remind();
   const runner = new Runner({ database, dialect, tables, herald, timeout, onLitter });
-  const bookmarks: Bookmarks = new Map();
-  const shortcut = backend.shortcut?.(runner, bookmarks);
+  const exchanges = new Exchanges(runner, backend.shortcut);
+  const workers = workersOf(runner);
   let closed: Promise<void> | undefined;
-
-  const exchangeAsUsual = (request: Exchange): Promise<Exchanged> =>
-    runner.repeatable((txn) => exchange(txn, request, bookmarks));
-
-  async function tryShortcut(request: Exchange): Promise<Exchanged> {
-    const reply = (await shortcut?.exchange(request)) ?? (await exchangeAsUsual(request));
-    shortcut?.saw(reply);
-    return reply;
-  }
 
   async function close(): Promise<void> {
     herald.close();
@@ -79,12 +62,18 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
     jobs: {
       add: (jobs, tx) =>
         tx === undefined ? addOnce(runner, jobs) : runner.write((txn) => add(txn, jobs), tx),
-      exchange: shortcut ? tryShortcut : exchangeAsUsual,
+      exchange: (request) => exchanges.exchange(request),
       promote: (options) => promote(runner, options),
       tidy: () => tidy(runner, ALL_CHORES),
       queues: () => runner.read(queueNames),
     },
-    workers: workersOf(runner),
+    workers: {
+      ...workers,
+      leave(id) {
+        exchanges.forget(id);
+        return workers.leave(id);
+      },
+    },
     inspection: inspectionOf(runner),
     schedules: schedulesOf(runner),
     values: valuesOf(runner),

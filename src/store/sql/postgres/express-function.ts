@@ -44,7 +44,7 @@ DECLARE
   latest record; backlog record; ready record; marked boolean; unshelved boolean;
 BEGIN
   SELECT pid, turn, reply INTO latest FROM ${lanes} WHERE worker = who AND lane = which FOR UPDATE;
-  IF NOT FOUND OR latest.turn >= nth THEN RETURN NULL; END IF;
+  IF NOT FOUND OR latest.turn <> nth - 1 THEN RETURN NULL; END IF;
 
   IF any_untracked AND done <> '{}' THEN
     DELETE FROM ${jobs} WHERE keep = 0 AND ${isHeld};

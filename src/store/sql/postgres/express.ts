@@ -1,8 +1,9 @@
+import { StoreError } from '../../../base/errors.js';
 import type { Claim, Exchange, Exchanged } from '../../contract/index.js';
 import type { Runner } from '../engine/runner.js';
 import { join, raw, type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
-import type { Shortcut } from '../store.js';
+import type { Shortcut } from '../exchanges.js';
 import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/backlog.js';
 import { type Cohort, cohortsOf } from '../verbs/completions.js';
 import { plainSuffix } from '../verbs/token.js';
@@ -47,7 +48,9 @@ export class Express implements Shortcut {
     const cohorts = cohortsOf(request, Infinity);
     this.#isInstalled ??= await this.#runner.read(mayCall);
     if (!cohorts || !this.#isInstalled) return;
-    const claims = await this.#runner.inOneTrip((txn) => this.#call(txn, request, cohorts));
+    const claims = await this.#runner
+      .inOneTrip((txn) => this.#call(txn, request, cohorts))
+      .catch((error: unknown) => this.#refused(error));
     if (claims) return { claims, remarks: [] };
     this.#detour = DETOUR;
     return;
@@ -55,6 +58,12 @@ export class Express implements Shortcut {
 
   saw({ claims }: Exchanged): void {
     this.#anyUntracked ||= claims.some((claim) => !claim.tracked);
+  }
+
+  /** The function may be gone, or unable to read a lane. The usual way reports what is no fault of its. */
+  #refused(error: unknown): undefined {
+    if (!(error instanceof StoreError) || error.code === 'STORE_UNAVAILABLE') throw error;
+    this.#isInstalled = undefined;
   }
 
   *#call(txn: Txn, request: Exchange, cohorts: Cohort[]): Steps<Claim[] | undefined> {

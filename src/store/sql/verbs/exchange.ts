@@ -29,8 +29,15 @@ import { readToken } from './token.js';
  * A worker that drains plain jobs costs two round trips a batch. The first locks the lane and the
  * finished jobs, and reads on from where the last claim stopped. The second writes and commits.
  * Whatever turns out otherwise takes further trips in the same transaction.
+ *
+ * Gives nothing if the lane has forgotten the turn that was last `answered`.
  */
-export function* exchange(txn: Txn, request: Exchange, bookmarks: Bookmarks): Steps<Exchanged> {
+export function* exchange(
+  txn: Txn,
+  request: Exchange,
+  answered: number,
+  bookmarks: Bookmarks,
+): Steps<Exchanged | undefined> {
   const { worker, turn, queues, max } = request;
   // Jobs that a failed try read past are still waiting.
   if (txn.retried) bookmarks.clear();
@@ -49,6 +56,7 @@ export function* exchange(txn: Txn, request: Exchange, bookmarks: Bookmarks): St
 
   const lane = (lanes[0] as Lane | undefined) ?? (yield* openLane(txn, request));
   if (!lane) return { claims: [], remarks: [], evicted: true };
+  if (lane.turn < answered) return undefined;
   if (turn < lane.turn) return { claims: [], remarks: [] };
   const previous = replyOf(lane);
   if (turn === lane.turn) return yield* replay(txn, previous);

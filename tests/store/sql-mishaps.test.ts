@@ -1,0 +1,121 @@
+// What a worker on PostgreSQL or MySQL must get over: a failover, a held lock, a shortcut that fails.
+import mysql2 from 'mysql2/promise';
+import pg from 'pg';
+import { beforeAll, describe } from 'vitest';
+import { guardOf } from '../../src/store/sql/engine/txn.js';
+import { mysql } from '../../src/store/sql/mysql/index.js';
+import { postgres } from '../../src/store/sql/postgres/index.js';
+import { lockGate } from '../../src/store/sql/rules/locks.js';
+import { hasMariadb } from '../support/servers/mariadb.js';
+import { hasPostgres } from '../support/servers/postgres.js';
+import { sharedServer } from '../support/servers/shared.js';
+import { until } from '../support/wait.js';
+import { casesOn, completing, idsOf, job, many } from './sql/rig.js';
+
+const SERVERS = {
+  postgres: {
+    open: postgres,
+    async client(url) {
+      const client = new pg.Client(url);
+      await client.connect();
+      return { query: async (text) => (await client.query(text)).rows, close: () => client.end() };
+    },
+  },
+  mariadb: {
+    open: mysql,
+    async client(url) {
+      const client = await mysql2.createConnection(url);
+      return { query: async (text) => (await client.query(text))[0], close: () => client.end() };
+    },
+  },
+};
+
+function casesFor(name) {
+  const { open, client } = SERVERS[name];
+  let url;
+  beforeAll(async () => {
+    ({ url } = await sharedServer(name));
+  });
+  return casesOn(() => ({ store: () => open(url), client: () => client(url) }));
+}
+
+/** Gives what puts the tables back as they are now, as a replica that lagged would have them. */
+async function remember(rig) {
+  const { query } = await rig.client();
+  const tables = ['jobs', 'queues', 'lanes'].map((table) => `${rig.namespace}_${table}`);
+  for (const table of tables) await query(`CREATE TABLE ${table}_then AS SELECT * FROM ${table}`);
+  return async () => {
+    for (const table of tables) {
+      await query(`DELETE FROM ${table}`);
+      await query(`INSERT INTO ${table} SELECT * FROM ${table}_then`);
+    }
+  };
+}
+
+function onBoth(test) {
+  test('a worker whose outcomes the database has forgotten starts afresh', async (rig, expect) => {
+    const store = await rig.connect();
+    await store.jobs.add([job('a'), job('b')]);
+    const worker = await rig.worker(store);
+    const claims = await worker.claim(1);
+    const goBack = await remember(rig);
+    await worker.exchange(completing(claims), 0);
+    await goBack();
+    expect(await worker.exchange([], 1)).toEqual({ claims: [], remarks: [], evicted: true });
+    const again = await (await rig.worker(store)).claim();
+    expect(again).toMatchObject([
+      { id: 'a', crashes: 0 },
+      { id: 'b', crashes: 0 },
+    ]);
+  });
+
+  test('a step that waits for one guard lets others have those that it took', async (rig, expect) => {
+    const guard = ({ key }) => guardOf(lockGate(key));
+    const rules = many(9, (n) => ({ key: `k${n}`, limit: 1, wait: true }));
+    rules.sort((a, b) => guard(a) - guard(b));
+    const [first, last] = [rules[0], rules.at(-1)];
+    const store = await rig.connect({ timeout: 20_000 });
+    const patient = await rig.connect({ timeout: 120_000 });
+    const [frozen, observer] = [await rig.client(), await rig.client()];
+    const take = (rule) =>
+      `SELECT seq FROM ${rig.namespace}_guards WHERE seq = ${guard(rule)} FOR UPDATE`;
+    await frozen.query('BEGIN');
+    await frozen.query(take(last));
+    const both = store.jobs
+      .add([job('a', { lock: first }), job('b', { lock: last })])
+      .catch((error) => error);
+    await until(async () => (await observer.query(`${take(first)} SKIP LOCKED`)).length === 0);
+    await patient.jobs.add([job('c', { lock: first })]);
+    await frozen.query('COMMIT');
+    expect(await both).toEqual([{ kind: 'added' }, { kind: 'added' }]);
+    expect(idsOf(await (await rig.worker(store)).claim())).toEqual(['c', 'b']);
+  });
+}
+
+describe.concurrent.runIf(hasMariadb())('on MySQL', () => onBoth(casesFor('mariadb')));
+
+describe.concurrent.runIf(hasPostgres())('on PostgreSQL', () => {
+  const test = casesFor('postgres');
+  onBoth(test);
+
+  test('a worker goes on when the express function is dropped under it', async (rig, expect) => {
+    const store = await rig.connect();
+    await store.jobs.add(many(3, (n) => job(`j${n}`)));
+    const worker = await rig.worker(store);
+    const { claims } = await worker.exchange(completing(await worker.claim(1)), 1);
+    await (await rig.client()).query(`DROP FUNCTION ${rig.namespace}_jobs_express1`);
+    expect(idsOf((await worker.exchange(completing(claims), 1)).claims)).toEqual(['j2']);
+  });
+
+  test("a worker goes on after a remark on a job with NUL in its queue's name", async (rig, expect) => {
+    const queue = 'q\0';
+    const store = await rig.connect();
+    await store.jobs.add([job('a', { queue }), job('b', { queue })]);
+    const worker = await rig.worker(store, undefined, [queue]);
+    const [{ token }] = await worker.claim(1);
+    await store.inspection.cancel('a');
+    const { remarks } = await worker.exchange([{ kind: 'release', token }], 0);
+    expect(remarks).toEqual([{ token, kind: 'cancelled' }]);
+    expect(idsOf(await worker.claim())).toEqual(['b']);
+  });
+});
