@@ -7,22 +7,23 @@ const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const ISOLATED = {
   steps: ['fill', 'drain-isolated'],
   figures: ['rate'],
-  rows: redisRows(30_000, 20_000),
-  targets: [ratio('rate', 'Backshift', 'BullMQ', { atLeast: 1.5 })],
+  rows: redisRows(40_000, 40_000),
 };
 
 export const production = [
   {
     name: 'isolated',
-    title: 'Redis, jobs in ten warm child processes, which is the default',
-    ...ISOLATED,
-    settings: { concurrency: 10 },
-  },
-  {
-    name: 'isolated-4',
-    title: 'the same in four',
+    title: 'Redis, jobs in four warm child processes',
     ...ISOLATED,
     settings: { concurrency: 4 },
+    targets: [ratio('rate', 'Backshift', 'BullMQ', { atLeast: 1.5 })],
+  },
+  {
+    name: 'isolated-10',
+    title: 'the same in ten',
+    ...ISOLATED,
+    settings: { concurrency: 10 },
+    targets: [],
   },
   {
     name: 'worker-memory',

@@ -8,6 +8,8 @@ export interface LoopOwner {
   /** How many more jobs the worker would take, whatever its free slots. */
   appetite(): number;
   runFor(claim: Claim): Run;
+  /** A run is about to end, or else to nudge the loop. */
+  expectsAnEnd(): boolean;
   /** The store has answered for these runs' outcomes. */
   delivered(delivery: Delivery): void;
   /** Nothing runs, nothing is under way, and there is nothing to ask for. */
@@ -80,6 +82,7 @@ export class ClaimLoop {
     const courier = this.#courier;
     if (this.#suspects.length > 0) this.#tryAlone();
     while (courier.canSend) {
+      if (courier.outcomes < SMALLEST_SHARE && this.#owner.expectsAnEnd()) break;
       const max = this.#room();
       if (!courier.isLoaded && !(max > 0 && this.#hopeful)) break;
       if (max > 0) this.#hopeful = false;

@@ -61,6 +61,10 @@ export class Courier implements Uplink {
     return this.#runs.length > 0 || this.#updates.size > 0;
   }
 
+  get outcomes(): number {
+    return this.#runs.length;
+  }
+
   get isIdle(): boolean {
     return !this.isLoaded && this.#lanes.every((lane) => !lane.busy);
   }
@@ -72,7 +76,8 @@ export class Courier implements Uplink {
 
   update(update: Update): Promise<void> {
     if (this.#givenUp.signal.aborted) return Promise.resolve();
-    this.#updates.set(update.token, { ...this.#updates.get(update.token), ...update });
+    const earlier = this.#updates.get(update.token);
+    this.#updates.set(update.token, earlier ? { ...earlier, ...update } : update);
     this.#receipt ??= deferred();
     this.#onLoad();
     return this.#receipt.promise;
@@ -135,7 +140,7 @@ export class Courier implements Uplink {
       } catch (error) {
         if (signal.aborted || this.#link.closed) break;
         const isRefused = error instanceof StoreError && error.code === 'STORE_FULL';
-        if (isRefused && failures === 0 && first && sizeOf(first) > LARGE) {
+        if (isRefused && first && sizeOf(first) > LARGE) {
           first.ending = failure(first.claim, error);
           request.outcomes = [first.ending.outcome];
         }

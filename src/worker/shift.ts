@@ -135,6 +135,10 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     return run;
   }
 
+  expectsAnEnd(): boolean {
+    return this.children.expectsAnEnd;
+  }
+
   started(run: Run): void {
     this.heartbeat.allowBlock(run.timeout, this.loop.runs.size > 1);
     for (const companion of this.#crew.companions) companion.started?.(run.claim);

@@ -35,7 +35,7 @@ export class Sweeper {
     // Twice in the third of a lease that recovery may take.
     const period = Math.min(lease / 6, 2 * interval);
     void sleep(Math.min(lease / 4, NEWCOMER_WAITS), signal).then(() =>
-      this.#repeat(() => this.#sweep(), period, signal),
+      this.#repeat(() => this.#sweep().catch(this.#loseTouch), period, signal),
     );
     void this.#repeat(() => this.#host.link.call((store) => store.jobs.tidy()), interval, signal);
   }
@@ -44,12 +44,17 @@ export class Sweeper {
   async #repeat(step: () => Promise<boolean>, period: number, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       const more = await step().catch((error: unknown) => {
-        this.#vitals.lostTouch();
         if (!signal.aborted) this.#outage.failed(error);
       });
       await sleep(more ? 0 : period, signal);
     }
   }
+
+  /** Not for a failed `tidy`, which may only have met a lock, and must not put off a recovery. */
+  readonly #loseTouch = (error: unknown): never => {
+    this.#vitals.lostTouch();
+    throw error;
+  };
 
   async #sweep(): Promise<boolean> {
     const { link, emitter, registry } = this.#host;

@@ -12,6 +12,8 @@ import { packError, unpackError } from './packed-error.js';
 
 /** How long a job may take to heed its signal, or an idle child to exit, before it is killed. */
 const LAST_WORDS = 1000;
+/** After a job that took less than the first, the next is counted on to end within the second. */
+const INSTANT = 1;
 const BRIEF = 5;
 
 const INHERITED = /^--(max|stack|no-|enable|exper)/;
@@ -30,7 +32,9 @@ export class Child {
   readonly #process: ChildProcess;
   readonly #loaded = deferred();
   /** A brief job's pid travels with its outcome, which saves it a round trip. */
-  readonly #outlasted = setTimeout(() => this.#tellPid(), BRIEF).unref();
+  readonly #outlasted = setTimeout(() => this.#outlast(), BRIEF).unref();
+  #startedAt = 0;
+  #wasInstant = false;
   #worker: WorkerInfo | undefined;
   #task: { attempt: Attempt; uplink: Uplink; ending: Deferred<Ending> } | undefined;
 
@@ -60,13 +64,19 @@ export class Child {
     this.#send({ kind: 'load', module, setup });
   }
 
+  get endsSoon(): boolean {
+    return this.#wasInstant && this.#task !== undefined;
+  }
+
   /** Rejects if the process dies first. */
   perform(attempt: Attempt, uplink: Uplink): Promise<Ending> {
     const { claim, worker } = attempt;
     this.jobs++;
     this.#task = { attempt, uplink, ending: deferred() };
     this.#outlasted.refresh();
-    const wantsResult = this.#host.emitter.has('completed');
+    this.#startedAt = performance.now();
+    // A tracked job's result is in its outcome.
+    const wantsResult = !claim.tracked && this.#host.emitter.has('completed');
     if (worker !== this.#worker) this.#send({ kind: 'serve', worker });
     this.#worker = worker;
     this.#send({ kind: 'perform', claim, wantsResult });
@@ -89,8 +99,14 @@ export class Child {
     if (!(await settlesWithin(LAST_WORDS, this.exited))) await this.#kill();
   }
 
-  #tellPid(): void {
-    if (!this.#task?.attempt.claim.tracked) return;
+  #outlast(): void {
+    // The news also sends off the outcomes that waited for this job's.
+    this.#tellPid(this.#wasInstant);
+    if (this.#task) this.#wasInstant = false;
+  }
+
+  #tellPid(always = false): void {
+    if (!this.#task || !(always || this.#task.attempt.claim.tracked)) return;
     const { attempt, uplink } = this.#task;
     void uplink.update({ token: attempt.claim.token, pid: this.#process.pid });
   }
@@ -111,9 +127,12 @@ export class Child {
   }
 
   /** Only listeners need it, so a mapper that throws does not change how the job ends. */
-  #decode(result: string | undefined): unknown {
+  #decode({ outcome, result }: Extract<ToParent, { kind: 'ended' }>): unknown {
+    const { payloads } = this.#host;
     try {
-      return this.#host.payloads.codec.decode(result, 'result');
+      if (outcome.kind === 'complete' && outcome.result)
+        return payloads.decodeResult(outcome.result);
+      return payloads.codec.decode(result, 'result');
     } catch (error) {
       return this.#host.emitter.report(error);
     }
@@ -125,7 +144,7 @@ export class Child {
     if (message?.kind === 'ready') this.#loaded.resolve();
     else if (message?.kind === 'broken') this.#loaded.reject(unpackError(message.error));
     else if (message?.kind === 'log') {
-      this.#host.logger[message.level](message.fields, message.message);
+      this.#host.logger[message.level]?.(message.fields, message.message);
     } else if (message?.kind === 'update') {
       const sent =
         task?.uplink.update({ ...message.update, pid: this.#process.pid }) ?? Promise.resolve();
@@ -133,7 +152,8 @@ export class Child {
     } else if (message?.kind === 'ended' && task) {
       const { outcome, rest } = message;
       const error = message.error && unpackError(message.error, task.attempt.type.retry?.classes());
-      const result = this.#decode(message.result);
+      const result = this.#host.emitter.has('completed') ? this.#decode(message) : undefined;
+      this.#wasInstant = performance.now() - this.#startedAt < INSTANT;
       this.#tellPid();
       this.#task = undefined;
       task.ending.resolve({ outcome, error, result, rest });

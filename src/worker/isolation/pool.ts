@@ -16,6 +16,12 @@ export class ChildPool {
     this.#settings = settings;
   }
 
+  /** Jobs that end together share an exchange, which costs more than a brief job does. */
+  get expectsAnEnd(): boolean {
+    for (const child of this.#all) if (child.endsSoon) return true;
+    return false;
+  }
+
   /** Refuses at the start what would otherwise fail every isolated job. */
   requireModule(serves: (queue: string) => boolean): void {
     if (process.env[LOADING_IN_CHILD]) {
