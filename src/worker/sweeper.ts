@@ -35,7 +35,7 @@ export class Sweeper {
     // Twice in the third of a lease that recovery may take.
     const period = Math.min(lease / 6, 2 * interval);
     void sleep(Math.min(lease / 4, NEWCOMER_WAITS), signal).then(() =>
-      this.#repeat(() => this.#sweep().catch(this.#loseTouch), period, signal),
+      this.#repeat(() => this.#sweep(), period, signal),
     );
     void this.#repeat(() => this.#host.link.call((store) => store.jobs.tidy()), interval, signal);
   }
@@ -50,19 +50,19 @@ export class Sweeper {
     }
   }
 
-  /** Not for a failed `tidy`, which may only have met a lock, and must not put off a recovery. */
-  readonly #loseTouch = (error: unknown): never => {
-    this.#vitals.lostTouch();
-    throw error;
-  };
-
   async #sweep(): Promise<boolean> {
     const { link, emitter, registry } = this.#host;
     const { lease } = this.#settings;
     // A sweep sent to a frozen store would run as it thaws, ahead of everyone's heartbeats. So a
     // harmless call goes first, and the sweep follows only a prompt answer.
     const askedAt = monotonic();
-    await link.call((store) => store.now());
+    try {
+      await link.call((store) => store.now());
+    } catch (error) {
+      // Only this tells of an outage. A write may just have met a lock, which must put off no recovery.
+      this.#vitals.lostTouch();
+      throw error;
+    }
     if (monotonic() - askedAt > (lease * 2) / 3 || this.#vitals.silence > (lease * 2) / 3) {
       return false;
     }
