@@ -20,7 +20,10 @@ export interface LoopOwner {
 const SUSPECT_AFTER = 2;
 
 /** Below this, halving a batch costs more in round trips than the overlap gains. */
-const SMALLEST_SHARE = 5;
+const SMALLEST_SHARE = 10;
+
+/** Fewer outcomes than this wait for a run that is about to end. */
+const WORTH_A_TRIP = 5;
 
 /**
  * Fills a worker's slots. Each exchange settles the runs that have ended and claims as many jobs as
@@ -57,6 +60,11 @@ export class ClaimLoop {
     this.nudge();
   }
 
+  /** The courier has more to carry. */
+  loaded(): void {
+    if (!this.#isGathering) this.nudge();
+  }
+
   /** Looks again at the end of this turn of the event loop, when all that ends in it has ended. */
   nudge(): void {
     if (this.#nudged) return;
@@ -81,8 +89,7 @@ export class ClaimLoop {
     this.#justReceived = false;
     const courier = this.#courier;
     if (this.#suspects.length > 0) this.#tryAlone();
-    while (courier.canSend) {
-      if (courier.outcomes < SMALLEST_SHARE && this.#owner.expectsAnEnd()) break;
+    while (courier.canSend && !this.#isGathering) {
       const max = this.#room();
       if (!courier.isLoaded && !(max > 0 && this.#hopeful)) break;
       if (max > 0) this.#hopeful = false;
@@ -91,6 +98,10 @@ export class ClaimLoop {
     }
     if (this.runs.size === 0 && courier.isIdle) this.#owner.quiet();
   };
+
+  get #isGathering(): boolean {
+    return this.#owner.expectsAnEnd() && this.#courier.outcomes < WORTH_A_TRIP;
+  }
 
   #room(): number {
     if (this.#alone || this.#suspects.length > 0) return 0;

@@ -141,7 +141,7 @@ export class Run {
         await host.emitter.emit('beforeFork', { job: infoOf(attempt.job), worker });
       }
       if (this.#decided) return;
-      child = await children.take();
+      child = children.takeIdle() ?? (await children.takeNew());
       if (this.#decided) return;
       this.#child = child;
       this.#begin();

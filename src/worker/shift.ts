@@ -65,7 +65,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     this.children = crew.children;
     setMaxListeners(0, this.#over.signal);
     this.worker = { id, queues: settings.queues };
-    this.uplink = new Courier(host.link, id, lanes, outage, () => this.loop.nudge());
+    this.uplink = new Courier(host.link, id, lanes, outage, () => this.loop.loaded());
     this.loop = new ClaimLoop(this, this.uplink, crew.picker, settings.concurrency);
     this.heartbeat = new Heartbeat(host, id, settings.lease, outage, this);
   }

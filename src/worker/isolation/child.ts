@@ -100,9 +100,11 @@ export class Child {
   }
 
   #outlast(): void {
+    if (!this.#task) return;
+    const wasAwaited = this.#wasInstant;
+    this.#wasInstant = false;
     // The news also sends off the outcomes that waited for this job's.
-    this.#tellPid(this.#wasInstant);
-    if (this.#task) this.#wasInstant = false;
+    this.#tellPid(wasAwaited);
   }
 
   #tellPid(always = false): void {

@@ -38,10 +38,13 @@ export class ChildPool {
     this.#host.childProgram();
   }
 
-  async take(): Promise<Child> {
-    for (let child = this.#idle.pop(); child; child = this.#idle.pop()) {
-      if (child.alive) return child;
-    }
+  takeIdle(): Child | undefined {
+    let child = this.#idle.pop();
+    while (child && !child.alive) child = this.#idle.pop();
+    return child;
+  }
+
+  async takeNew(): Promise<Child> {
     const child = new Child(this.#host, this.#module());
     this.#all.add(child);
     void child.exited.then(() => this.#all.delete(child));
