@@ -9,10 +9,14 @@ export async function withoutInspector<T>(load: () => Promise<T>): Promise<T> {
   process.on('SIGUSR1', () => {});
   closeInspector();
   const program = await load();
-  // Node answers the signal from another thread, which may not have had its turn before.
+  // Node answers the signal a second time from the event loop, which loading may not have turned.
+  await nextTurn();
+  await nextTurn();
   closeInspector();
   return program;
 }
+
+const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 function closeInspector(): void {
   const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');

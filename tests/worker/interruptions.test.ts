@@ -117,7 +117,8 @@ test('a resting worker hands back a claim that was on its way', async ({ place, 
         : new Promise(() => {}),
     retry: { delay: 0, rest: '1h' },
   });
-  await job.enqueueMany([0, 1, 2, 3, 4]);
-  work({}, app);
+  // They fill one lane's share, so the other lane asks for more.
+  await job.enqueueMany(Array.from({ length: 10 }, (_, n) => n));
+  work({ concurrency: 20 }, app);
   await expect.poll(() => outcomes).toEqual(['retry', 'release']);
 });
