@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Notice } from '../../contract/index.js';
-import type { Database, Dialect, Mode } from './dialect.js';
+import type { Attempt, Database, Dialect, Mode } from './dialect.js';
 import { addEntry, readEntries } from './entries.js';
 import type { Herald } from './herald.js';
 import type { Tables } from './schema.js';
@@ -8,7 +8,17 @@ import type { Steps } from './statement.js';
 import { SHARDS } from './tally.js';
 import { type Call, type Scope, Txn } from './txn.js';
 
+/**
+ * Work that is done often is an arrow that calls a named generator. A `function*` made for one call
+ * gets a hidden class of its own, which keeps all that the call touched alive until a full collection.
+ */
 export type Work<T> = (txn: Txn) => Steps<T>;
+
+interface Done<T> {
+  answer: T;
+  notices: Notice[];
+  littered: boolean;
+}
 
 interface Parts {
   database: Database;
@@ -56,33 +66,33 @@ export class Runner {
     const receipt = randomUUID();
     // No try outlasts the timeout.
     const ttl = 2 * this.#parts.timeout;
-    return this.repeatable(function* (txn) {
-      const [kept] = txn.retried ? yield* readEntries(txn, [receipt]) : [];
-      if (kept !== undefined) return JSON.parse(kept) as T;
-      const answer = yield* work(txn);
-      addEntry(txn, receipt, JSON.stringify(answer), ttl);
-      return answer;
-    });
+    return this.repeatable((txn) => withReceipt(txn, work, receipt, ttl));
   }
 
   async #run<T>(work: Work<T>, mode: Mode): Promise<T> {
     const { database, herald, onLitter } = this.#parts;
-    const scope = this.#scope;
     const call: Call = { tries: 0, guards: new Set(), foreign: mode.tx !== undefined };
-    let notices: Notice[] = [];
-    let littered = false;
-    const answer = await database.run(function* () {
-      const txn = new Txn(scope, call);
-      const value = yield* work(txn);
-      if (!mode.write) return { value, last: [] };
-      notices = txn.bulletin.notices();
-      if (notices.length > 0) herald.post(txn, notices, call.foreign);
-      const last = txn.finish();
-      littered = txn.littered;
-      return { value, last };
-    }, mode);
-    if (!call.foreign) herald.tell(notices);
-    if (littered) onLitter();
-    return answer;
+    const done = await database.run(() => this.#attempt(work, mode, call), mode);
+    if (!call.foreign) herald.tell(done.notices);
+    if (done.littered) onLitter();
+    return done.answer;
   }
+
+  *#attempt<T>(work: Work<T>, { write }: Mode, call: Call): ReturnType<Attempt<Done<T>>> {
+    const txn = new Txn(this.#scope, call);
+    const answer = yield* work(txn);
+    if (!write) return { value: { answer, notices: [], littered: false }, last: [] };
+    const notices = txn.bulletin.notices();
+    if (notices.length > 0) this.#parts.herald.post(txn, notices, call.foreign);
+    const last = txn.finish();
+    return { value: { answer, notices, littered: txn.littered }, last };
+  }
+}
+
+function* withReceipt<T>(txn: Txn, work: Work<T>, receipt: string, ttl: number): Steps<T> {
+  const [kept] = txn.retried ? yield* readEntries(txn, [receipt]) : [];
+  if (kept !== undefined) return JSON.parse(kept) as T;
+  const answer = yield* work(txn);
+  addEntry(txn, receipt, JSON.stringify(answer), ttl);
+  return answer;
 }

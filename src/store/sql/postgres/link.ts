@@ -27,7 +27,8 @@ export function linkTo(client: PostgresClient): Link {
   async function trip(texts: string[]): Promise<Row[][]> {
     const query = { text: texts.join(';\n'), types: TYPES };
     const results = (await client.query(query)) as { rows: Row[] } | { rows: Row[] }[];
-    return [results].flat().map((result) => result.rows);
+    // Taken out, as pg's query stays in memory until a full collection, with all that it refers to.
+    return (Array.isArray(results) ? results : [results]).map(({ rows }) => rows.splice(0));
   }
 
   return {

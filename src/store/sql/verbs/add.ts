@@ -44,12 +44,13 @@ interface Batch {
 }
 
 export async function addOnce(runner: Runner, jobs: NewJob[]): Promise<Admission[]> {
-  // The receipt holds the answer, which is mostly the same for every job.
-  const admissions = await runner.once(function* (txn) {
-    const all = yield* add(txn, jobs);
-    return all.every((one) => one === ADDED) ? null : all;
-  });
-  return admissions ?? jobs.map(() => ADDED);
+  return (await runner.once((txn) => addBriefly(txn, jobs))) ?? jobs.map(() => ADDED);
+}
+
+/** Gives null if all were added, since the receipt has to hold the answer. */
+function* addBriefly(txn: Txn, jobs: NewJob[]): Steps<Admission[] | null> {
+  const all = yield* add(txn, jobs);
+  return all.every((one) => one === ADDED) ? null : all;
 }
 
 export function* add(txn: Txn, jobs: NewJob[]): Steps<Admission[]> {
