@@ -2,6 +2,7 @@ import { COMPLETED, RUNNING, WAITING } from '../engine/job-row.js';
 import type { Tables } from '../engine/schema.js';
 import { PAUSE_SHARD } from '../engine/tally.js';
 import { FEW_RUNNING, LARGE_BATCH } from '../verbs/lanes.js';
+import { SWITCHED_OFF } from './planner.js';
 
 /** Larger payloads are left to the usual exchange, which does not gather them into one value. */
 const LONGEST_PAYLOAD = 65_536;
@@ -12,8 +13,7 @@ export const BETWEEN_FIELDS = '\u0002';
 /** Running workers rely on the body, so another body needs another number. */
 export const expressName = ({ jobs }: Tables): string => `${jobs.name}_express1`;
 
-const SETTINGS = ['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']
-  .map((setting) => `SET ${setting} = off`)
+const SETTINGS = SWITCHED_OFF.map((setting) => `SET ${setting} = off`)
   .concat('SET plan_cache_mode = force_generic_plan')
   .join(' ');
 
@@ -26,7 +26,9 @@ const SETTINGS = ['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']
  */
 export function expressFunction(tables: Tables): string {
   const [jobs, queues, lanes] = [tables.jobs.name, tables.queues.name, tables.lanes.name];
-  const isHeld = `seq = ANY(done) AND worker = who AND state = ${RUNNING} AND flags = 0
+  const between = `chr(${BETWEEN_FIELDS.charCodeAt(0)})`;
+  const isHeld = `worker = who AND state = ${RUNNING} AND flags = 0`;
+  const isDone = `seq = ANY(done) AND ${isHeld}
       AND run = coalesce(done_run, done_runs[array_position(done, seq)])`;
   return `CREATE OR REPLACE FUNCTION ${expressName(tables)}(
   who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint,
@@ -35,7 +37,7 @@ export function expressFunction(tables: Tables): string {
   served text[], most integer, mark_queue text, mark_tier integer, mark_place bigint, mark_jumps bigint
 ) RETURNS text LANGUAGE plpgsql ${SETTINGS} AS $body$
 DECLARE
-  micros bigint := extract(epoch FROM clock_timestamp()) * 1000000;
+  micros bigint := date_part('epoch', clock_timestamp()) * 1000000;
   millis bigint := micros / 1000;
   stamp bigint := greatest(micros, last_place);
   ended integer := 0; changed integer; astray integer; left_over bigint[];
@@ -47,7 +49,12 @@ BEGIN
   IF NOT FOUND OR latest.turn <> nth - 1 THEN RETURN NULL; END IF;
 
   IF any_untracked AND done <> '{}' THEN
-    DELETE FROM ${jobs} WHERE keep = 0 AND ${isHeld};
+    IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
+      DELETE FROM ${jobs} WHERE keep = 0 AND ${isHeld} AND run = done_run
+        AND seq BETWEEN done[1] AND done[cardinality(done)];
+    ELSE
+      DELETE FROM ${jobs} WHERE keep = 0 AND ${isDone};
+    END IF;
     GET DIAGNOSTICS ended = ROW_COUNT;
   END IF;
   IF ended < cardinality(done) THEN
@@ -55,7 +62,7 @@ BEGIN
       place = stamp + CASE WHEN in_order THEN 1 ELSE array_position(done, seq) END,
       expires = millis + keep, finished_at = millis,
       result = results[array_position(done, seq)], error = NULL, error_name = NULL
-      WHERE keep > 0 AND ${isHeld};
+      WHERE keep > 0 AND ${isDone};
     GET DIAGNOSTICS changed = ROW_COUNT;
     ended := ended + changed;
     stamp := stamp + ended;
@@ -85,7 +92,7 @@ BEGIN
       INTO ready FROM (
         SELECT seq, ctid, tier, place,
           CASE WHEN flags = 0 AND attempt = 1 AND crashes = 0 AND octet_length(args) <= ${LONGEST_PAYLOAD}
-            THEN concat_ws(chr(2), '', seq, keep, coalesce(run_at, enqueued_at), id, name, coalesce(meta, ''), args)
+            THEN concat_ws(${between}, '', seq, keep, coalesce(run_at, enqueued_at), id, name, coalesce(meta, ''), args)
           END AS claim
         FROM ${jobs} WHERE shelf = ${WAITING} AND line = backlog.name AND state = ${WAITING}
           AND tier >= CASE WHEN marked THEN mark_tier ELSE -32768 END

@@ -1,7 +1,7 @@
 import { StoreError } from '../../../base/errors.js';
 import type { Claim, Exchange, Exchanged } from '../../contract/index.js';
 import type { Runner } from '../engine/runner.js';
-import { join, raw, type Sql, type Steps, sql } from '../engine/statement.js';
+import { raw, type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import type { Shortcut } from '../exchanges.js';
 import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/backlog.js';
@@ -109,25 +109,24 @@ const flag = (value: boolean): Sql => raw(`${value}`);
 
 /** The function's arguments from `done` to `results`. */
 function completionsOf(cohorts: Cohort[]): Sql {
-  const seqs = cohorts.flatMap((cohort) => cohort.seqs);
   const only = cohorts.length === 1 ? cohorts[0] : undefined;
+  const seqs = only?.seqs ?? cohorts.flatMap((cohort) => cohort.seqs);
   const runs = only ? [] : cohorts.flatMap((cohort) => cohort.seqs.map(() => cohort.run));
-  const results = cohorts.some((cohort) => cohort.results.some((result) => result !== undefined))
+  const results = cohorts.some(hasResults)
     ? arrayOf(cohorts.flatMap((cohort) => cohort.results.map((result) => result ?? null)))
     : raw('NULL');
-  return join(
-    [
-      arrayOf(seqs),
-      sql`${only?.run ?? null}`,
-      arrayOf(runs),
-      flag(seqs.every((seq, at) => at === 0 || seq > (seqs[at - 1] as number))),
-      arrayOf(cohorts.map((cohort) => cohort.queue)),
-      arrayOf(cohorts.map((cohort) => cohort.seqs.length)),
-      results,
-    ],
-    ', ',
-  );
+  const queues = cohorts.map((cohort) => cohort.queue);
+  const sizes = cohorts.map((cohort) => cohort.seqs.length);
+  return sql`${wholeNumbers(seqs)}, ${only?.run ?? null}, ${wholeNumbers(runs)}, ${flag(isRising(seqs))},
+    ${arrayOf(queues)}, ${wholeNumbers(sizes)}, ${results}`;
 }
+
+const wholeNumbers = (numbers: number[]): Sql => raw(`'{${JSON.stringify(numbers).slice(1, -1)}}'`);
+
+const hasResults = ({ results }: Cohort): boolean => results.some((one) => one !== undefined);
+
+const isRising = (seqs: number[]): boolean =>
+  seqs.every((seq, at) => at === 0 || seq > (seqs[at - 1] as number));
 
 /** Gives nothing if a job has the separator in its text. The usual exchange then repeats the answer. */
 function claimsOf(fields: string[], headings: Heading[], queues: string[]): Claim[] | undefined {

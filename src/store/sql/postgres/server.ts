@@ -7,6 +7,7 @@ import { diagnose } from './diagnose.js';
 import { classify } from './errors.js';
 import { linkTo, type PgClient, type PostgresClient } from './link.js';
 import { Listener, type LoneClient } from './listener.js';
+import { SWITCHED_OFF } from './planner.js';
 
 /** The part of a pg `Pool` that is used. */
 export interface PostgresPool {
@@ -19,13 +20,8 @@ export interface PgPool extends PostgresPool, Pick<PgClient, 'on' | 'off'> {
   options?: unknown;
 }
 
-/**
- * Every statement is written for one index. Statistics are mostly out of date on a table that fills
- * and empties all day, so the planner is left no other way. The settings end with the transaction.
- */
-const PLANNER = ['enable_seqscan', 'enable_bitmapscan', 'enable_sort', 'jit']
-  .map((setting) => `set_config('${setting}', 'off', true)`)
-  .join();
+/** The settings end with the transaction. */
+const PLANNER = SWITCHED_OFF.map((setting) => `set_config('${setting}', 'off', true)`).join();
 
 const BEGIN = raw('BEGIN ISOLATION LEVEL READ COMMITTED');
 const ISOLATE = raw('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
