@@ -1,3 +1,4 @@
+import { Register } from '../../base/register.js';
 import type {
   Claim,
   Exchange,
@@ -36,9 +37,8 @@ export class Consumer {
   readonly #profile: WorkerProfile;
   readonly #inbox: Inbox;
   readonly #notes: AloneNotes;
-  readonly #held = new Map<string, Held>();
+  readonly #held = new Register<Held>();
   #turn: Turn = { number: 0 };
-  #tokens = 0;
 
   constructor(broker: Broker, directory: Directory, profile: WorkerProfile) {
     this.#broker = broker;
@@ -49,9 +49,7 @@ export class Consumer {
   }
 
   get record(): WorkerRecord {
-    const jobs = [...this.#held.values()].map(({ job, run }) =>
-      recordOf({ ...job, ...run }, 'running'),
-    );
+    const jobs = this.#held.values().map(({ job, run }) => recordOf({ ...job, ...run }, 'running'));
     const { state, seenAt } = this;
     return { ...this.#profile, state, startedAt: this.#startedAt, seenAt, jobs };
   }
@@ -71,7 +69,7 @@ export class Consumer {
   async leave(): Promise<void> {
     try {
       await this.#turn.reply?.catch(() => {});
-      await this.#settle([...this.#held.keys()].map((token) => ({ kind: 'release', token })));
+      await this.#settle(this.#held.values().map(({ token }) => ({ kind: 'release', token })));
     } finally {
       await this.#inbox.close();
     }
@@ -79,7 +77,7 @@ export class Consumer {
 
   async #play({ updates, outcomes, queues, max }: Exchange, turn: Turn): Promise<Exchanged> {
     for (const { token, alone } of updates) {
-      const held = this.#held.get(token);
+      const held = this.#held.get(Number(token));
       if (!alone || !held || held.alone) continue;
       await this.#notes.write(held.job);
       await this.#inbox.flush();
@@ -106,7 +104,7 @@ export class Consumer {
     const moves: Move[] = [];
     for (const outcome of outcomes) {
       const { token } = outcome;
-      const held = this.#held.get(token);
+      const held = this.#held.get(Number(token));
       if (held && !settled.has(token) && this.#inbox.holds(held.delivery)) {
         settled.set(token, held);
         const move = held.forwarded ? undefined : moveOf(held, outcome);
@@ -115,7 +113,7 @@ export class Consumer {
       } else remarks.push({ token, kind: 'stale' });
     }
     if (moves.length > 0) await forward(moves, this.#broker, this.#directory);
-    for (const { token } of outcomes) this.#held.delete(token);
+    for (const { token } of outcomes) this.#held.delete(Number(token));
     const runs = [...settled.values()];
     // The outcomes stand even if these fail: the job then comes again, as after any crash.
     await this.#acknowledge(runs, moves.length > 0).catch((err: unknown) =>
@@ -140,7 +138,7 @@ export class Consumer {
       const job = readEnvelope(delivery.body, queue);
       // Someone may have moved the message here from another queue.
       job.queue = queue;
-      const held = { job, delivery, run };
+      const held = { job, delivery, run, token: '' };
       if (hasCrashed(held) || (job.runAt ?? 0) > now) unready.push(held);
       else reply.claims.push(this.#hold(held));
     }
@@ -175,8 +173,8 @@ export class Consumer {
   }
 
   #hold(held: Held): Claim {
-    const token = String(++this.#tokens);
-    this.#held.set(token, held);
+    const token = String(this.#held.add(held));
+    held.token = token;
     const { id, name, queue, args, meta, attempt, crashes, crashesAlone, unreadable } = held.job;
     const dueAt = held.job.runAt ?? held.job.enqueuedAt;
     const tracked = false;

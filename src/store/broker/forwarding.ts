@@ -9,6 +9,7 @@ import { note } from './post.js';
 
 /** A job that a worker has, as a message that it has not acknowledged. */
 export interface Held {
+  token: string;
   job: Envelope;
   delivery: Delivery;
   run: { worker: string; pid: number; startedAt: number };

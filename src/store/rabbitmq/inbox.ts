@@ -67,7 +67,7 @@ export class RabbitInbox implements Inbox {
   }
 
   holds(delivery: Delivery): boolean {
-    return this.#session?.held.has(delivery as Letter) ?? false;
+    return this.#session?.holds(delivery as Letter) ?? false;
   }
 
   ack(deliveries: Delivery[]): Promise<void> {
@@ -94,7 +94,7 @@ export class RabbitInbox implements Inbox {
     if (!channel || !session) return;
     const { line } = this.#options;
     try {
-      const isIdle = session.held.size === 0;
+      const isIdle = session.held.length === 0;
       await Promise.all([...session.feeds.keys()].map((queue) => this.#giveBack(session, queue)));
       const hold = this.#hold;
       if (hold && isIdle) await line.call(() => channel.deleteQueue(hold));
@@ -120,7 +120,7 @@ export class RabbitInbox implements Inbox {
   async #settle(verb: 'ack' | 'nack', letters: Letter[]): Promise<void> {
     const session = this.#session;
     // Let go of first, so that no renewal begins while this waits for one.
-    const own = letters.filter((letter) => session?.held.delete(letter));
+    const own = letters.filter((letter) => session?.letGo(letter));
     for (const letter of own) if (letter.renewal) await letter.renewal;
     if (session === this.#session) session?.[verb](own.map(({ message }) => message));
   }
@@ -138,9 +138,9 @@ export class RabbitInbox implements Inbox {
 
   async #keepUp(session: Session): Promise<void> {
     const now = performance.now();
-    const old = [...session.held].filter(({ since }) => since + this.#consumerTimeout / 3 < now);
+    const old = session.held.filter(({ since }) => since + this.#consumerTimeout / 3 < now);
     for (const letter of old) {
-      if (!session.held.has(letter)) continue;
+      if (!session.holds(letter)) continue;
       const renewal = this.#renew(session, letter);
       letter.renewal = renewal.catch(() => {});
       await renewal;

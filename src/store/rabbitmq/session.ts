@@ -1,4 +1,5 @@
 import type { Channel, Message } from 'amqplib';
+import { Register } from '../../base/register.js';
 import type { Delivery } from '../broker/carrier.js';
 import { bodyOf } from './body.js';
 import { REDELIVERED } from './publisher.js';
@@ -9,6 +10,8 @@ export interface Letter extends Delivery {
   message: Message;
   /** When `message` arrived. */
   since: number;
+  /** Among those that are held. */
+  number: number;
   /** It is being exchanged for a copy. Settling it waits for that. */
   renewal?: Promise<unknown>;
 }
@@ -24,7 +27,7 @@ export class Session {
   readonly channel: Channel;
   readonly feeds = new Map<string, Feed>();
   /** Popped, and not yet settled. */
-  readonly held = new Set<Letter>();
+  #held = new Register<Letter>();
   /** Delivery tags, in rising order. */
   #unsettled = new Set<number>();
   #newest = 0;
@@ -41,9 +44,24 @@ export class Session {
     this.#declare = declare;
     channel.on('close', () => {
       for (const queue of this.feeds.keys()) wake(queue);
-      this.held.clear();
+      this.#held = new Register();
       this.feeds.clear();
     });
+  }
+
+  get held(): Letter[] {
+    return this.#held.values();
+  }
+
+  holds(letter: Letter): boolean {
+    return this.#held.get(letter.number) === letter;
+  }
+
+  /** False if it was not held. */
+  letGo(letter: Letter): boolean {
+    if (!this.holds(letter)) return false;
+    this.#held.delete(letter.number);
+    return true;
   }
 
   buffered(queue: string): number {
@@ -64,7 +82,7 @@ export class Session {
 
   take(queue: string, max: number): Letter[] {
     const letters = this.feeds.get(queue)?.buffer.splice(0, max) ?? [];
-    for (const letter of letters) this.held.add(letter);
+    for (const letter of letters) letter.number = this.#held.add(letter);
     return letters;
   }
 
@@ -113,7 +131,7 @@ export class Session {
       const body = bodyOf(message.content);
       const redelivered =
         message.fields.redelivered || message.properties.headers?.[REDELIVERED] === true;
-      const letter = { body, redelivered, queue, message, since: performance.now() };
+      const letter = { body, redelivered, queue, message, since: performance.now(), number: 0 };
       if (feed.buffer.push(letter) === 1) this.#wake(queue);
     });
     return consumerTag;
