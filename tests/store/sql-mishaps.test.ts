@@ -36,7 +36,7 @@ function casesFor(name) {
   beforeAll(async () => {
     ({ url } = await sharedServer(name));
   });
-  return casesOn(() => ({ store: () => open(url), client: () => client(url) }));
+  return casesOn(() => ({ store: (options) => open(url, options), client: () => client(url) }));
 }
 
 /** Gives what puts the tables back as they are now, as a replica that lagged would have them. */
@@ -67,6 +67,13 @@ function onBoth(test) {
       { id: 'a', crashes: 0 },
       { id: 'b', crashes: 0 },
     ]);
+  });
+
+  test('a pool of one connection serves calls that come together and calls that follow', async (rig, expect) => {
+    const store = await rig.connect({ store: rig.store({ poolSize: 1 }) });
+    const add = (id) => store.jobs.add([job(id)]);
+    await Promise.all(many(5, (n) => add(`a${n}`).then(() => add(`b${n}`))));
+    expect(await (await rig.worker(store)).claim()).toHaveLength(10);
   });
 
   test('a step that waits for one guard lets others have those that it took', async (rig, expect) => {
@@ -105,6 +112,41 @@ describe.concurrent.runIf(hasPostgres())('on PostgreSQL', () => {
     const { claims } = await worker.exchange(completing(await worker.claim(1)), 1);
     await (await rig.client()).query(`DROP FUNCTION ${rig.namespace}_jobs_express1`);
     expect(idsOf((await worker.exchange(completing(claims), 1)).claims)).toEqual(['j2']);
+  });
+
+  test('an express exchange that meets a held lock says so, and works once it is free', async (rig, expect) => {
+    const store = await rig.connect({ timeout: 3000 });
+    await store.jobs.add(many(2, (n) => job(`j${n}`)));
+    const worker = await rig.worker(store);
+    const claims = await worker.claim(1);
+    const frozen = await rig.client();
+    await frozen.query(`BEGIN; SELECT FROM ${rig.namespace}_lanes FOR UPDATE`);
+    const outcomes = completing(claims);
+    const request = { worker: worker.id, lane: 0, turn: 2, updates: [], outcomes };
+    const exchange = () => store.jobs.exchange({ ...request, queues: ['q'], max: 1 });
+    await expect(exchange()).rejects.toThrow(/lock timeout/);
+    await frozen.query('COMMIT');
+    expect(idsOf((await exchange()).claims)).toEqual(['j1']);
+  });
+
+  test('an express exchange reads committed rows, whatever the default isolation', async (rig, expect) => {
+    const { url } = await sharedServer('postgres');
+    const options = '-c default_transaction_isolation=serializable';
+    const store = await rig.connect({
+      store: postgres(`${url}?${new URLSearchParams({ options })}`),
+    });
+    await store.jobs.add([job('a'), job('b')]);
+    const worker = await rig.worker(store);
+    const claims = await worker.claim(1);
+    const { query } = await rig.client();
+    const jobs = `${rig.namespace}_jobs`;
+    await query(`ALTER TABLE ${jobs} ADD CHECK (current_setting('transaction_isolation') <> 'serializable');
+      CREATE FUNCTION ${jobs}_witness() RETURNS trigger LANGUAGE plpgsql
+        AS 'BEGIN NEW.progress := current_query(); RETURN NEW; END';
+      CREATE TRIGGER witness BEFORE UPDATE ON ${jobs} FOR EACH ROW EXECUTE FUNCTION ${jobs}_witness()`);
+    await worker.exchange(completing(claims), 1);
+    const [{ progress }] = await query(`SELECT progress FROM ${jobs} WHERE id = 'b'`);
+    expect(progress).toContain('express1');
   });
 
   test("a worker goes on after a remark on a job with NUL in its queue's name", async (rig, expect) => {

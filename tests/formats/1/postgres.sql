@@ -8,7 +8,7 @@ SET check_function_bodies = false;
 SET xmloption = content;
 SET client_min_messages = warning;
 SET row_security = off;
-CREATE FUNCTION public.sample_jobs_express1(who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint, done bigint[], done_run bigint, done_runs bigint[], in_order boolean, done_queues text[], done_sizes bigint[], results text[], any_untracked boolean, served text[], most integer, mark_queue text, mark_tier integer, mark_place bigint, mark_jumps bigint) RETURNS text
+CREATE FUNCTION public.sample_jobs_express1(lock_wait integer, who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint, done bigint[], done_run bigint, done_runs bigint[], in_order boolean, done_queues text[], done_sizes bigint[], results text[], any_untracked boolean, served text[], most integer, mark_queue text, mark_tier integer, mark_place bigint, mark_jumps bigint) RETURNS text
     LANGUAGE plpgsql
     SET enable_seqscan TO 'off'
     SET enable_bitmapscan TO 'off'
@@ -17,7 +17,8 @@ CREATE FUNCTION public.sample_jobs_express1(who text, which integer, nth bigint,
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 DECLARE
-  micros bigint := extract(epoch FROM clock_timestamp()) * 1000000;
+  patience text := set_config('lock_timeout', lock_wait::text, true);
+  micros bigint := date_part('epoch', clock_timestamp()) * 1000000;
   millis bigint := micros / 1000;
   stamp bigint := greatest(micros, last_place);
   ended integer := 0; changed integer; astray integer; left_over bigint[];
@@ -28,8 +29,13 @@ BEGIN
   SELECT pid, turn, reply INTO latest FROM sample_lanes WHERE worker = who AND lane = which FOR UPDATE;
   IF NOT FOUND OR latest.turn <> nth - 1 THEN RETURN NULL; END IF;
   IF any_untracked AND done <> '{}' THEN
-    DELETE FROM sample_jobs WHERE keep = 0 AND seq = ANY(done) AND worker = who AND state = 3 AND flags = 0
+    IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
+      DELETE FROM sample_jobs WHERE keep = 0 AND worker = who AND state = 3 AND flags = 0 AND run = done_run
+        AND seq BETWEEN done[1] AND done[cardinality(done)];
+    ELSE
+      DELETE FROM sample_jobs WHERE keep = 0 AND seq = ANY(done) AND worker = who AND state = 3 AND flags = 0
       AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
+    END IF;
     GET DIAGNOSTICS ended = ROW_COUNT;
   END IF;
   IF ended < cardinality(done) THEN
@@ -253,25 +259,25 @@ CREATE TABLE public.sample_workers (
     profile text NOT NULL,
     orders text NOT NULL
 );
-INSERT INTO public.sample_edges VALUES (12, 0, NULL, '{"id":"completed","name":"plain","queue":"default","args":"[{\"__type\":\"encrypted\",\"value\":\"v1:k1:xC4Ruu5R/JUnSo8CTLMb7IQdaq0YsrqfqzCaZneEbdYBSuCKjfhVhOSmp06iyJje3k7adJY=\"}]","priority":0,"state":"completed","attempt":1,"result":"{\"__type\":\"encrypted\",\"value\":\"v1:k1:Fu+xtdrGUwzHWjHXy6SAFwrgIyW8podnmVbPjQQrwCOvm0UyxTxcrEbtUqSK/zX+elEPkVARghwF7gsnQOTcGOHgHoF2o6u4BP/zGTf5cB+fCFKlIbJEFWe7sh1jSJzfG0yu7m0g7w==\"}","worker":"sample:403:4a6ecf80","pid":403,"enqueuedAt":1797844665026,"startedAt":1797844665101,"finishedAt":1797844665150}');
+INSERT INTO public.sample_edges VALUES (12, 0, NULL, '{"id":"completed","name":"plain","queue":"default","args":"[{\"__type\":\"encrypted\",\"value\":\"v1:k1:omM6qV5tO6BX7HyNu1OAZizVmbE1sk36qGlPGsjCzVtjanB/ptaeSm+0L0hnhVQ9y3crucU=\"}]","priority":0,"state":"completed","attempt":1,"result":"{\"__type\":\"encrypted\",\"value\":\"v1:k1:OyCe2x25JgStE9OJ32VUEfdGwRyW2BqDs0O+/uaVw/z9o39/shx4NLacardYThnRfuWwbPcTEn7eLbT05l6anro0d91fariw1MW71SV5biYY3TgPEAvxwCwk3NKQCLN4hV3uFVXlpg==\"}","worker":"sample:26519:b242c891","pid":26519,"enqueuedAt":1797878599207,"startedAt":1797878599289,"finishedAt":1797878599330}');
 INSERT INTO public.sample_edges VALUES (12, 1, 9, NULL);
-INSERT INTO public.sample_entries VALUES ('53a20ac2-58ff-4689-84b4-e172fed42d4e', 1797844674026, 'null');
-INSERT INTO public.sample_entries VALUES ('eb94c6cb-548c-471e-b90d-55bfa4c27ae8', 1797844674051, 'null');
-INSERT INTO public.sample_entries VALUES ('37f0e960-7911-4076-9e71-2ff68d4b1d29', 1797844674058, 'null');
-INSERT INTO public.sample_entries VALUES ('3952736d-2559-4bf4-99b3-d7b6a8cf6a07', 1797844674063, 'null');
-INSERT INTO public.sample_entries VALUES ('d1787cc5-cee8-4c2b-b835-d09fc0c65c48', 1797844674069, 'null');
-INSERT INTO public.sample_entries VALUES ('6c211790-f12c-49da-a1cc-d9b584aa6155', 1797844674072, 'null');
-INSERT INTO public.sample_entries VALUES ('7256be65-8d2a-4d53-8ffd-9b5db5222e9f', 1797844674073, 'null');
-INSERT INTO public.sample_entries VALUES ('16a6d8a5-2c29-4573-acb4-a2ff16ffcc4f', 1797844674076, 'true');
-INSERT INTO public.sample_entries VALUES ('rBtj3N7gPRthVUQ7EePVfYcI1hlLuFN34k5BL_7pjVE', 33333844665150, '["cached",1797844665150,33333844665150]');
-INSERT INTO public.sample_entries VALUES ('BIvw-dA7LDoujLnaq3IUaRrBiSDhmj3AZD2NLyiiZjM', 1798449465173, '{"v":1,"queues":[["default",{"completed":3,"failed":1,"retried":1,"cancelled":0,"wait":{"counts":[0,0,0,0,0,4,1,0,0,0,0,0,0,0,0,0,0,0],"sum":458},"run":{"counts":[3,2,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0],"sum":4.015176999999994}}]],"cache":{"hits":0,"staleHits":0,"misses":0,"loads":0,"errors":0},"hour":[[29964077,3,1,1]],"day":[[1997605,3,1,1]]}');
-INSERT INTO public.sample_entries VALUES ('TFK3_AnmZPFu-i0qZio_sD_KO1xjOaSIkSWL_3ryaLg', 33333844670193, '1396b9b06["1bfZm0X1WCcA0",0,33333844665192,33333844670192,33333844670192,[],true]
-v1:k1:HwAKwBbbrQbDWJ0Un9Rg+PTry3WZZ6K+lMClN+ymDz/g0/fizq5XloEGGbcAlccp1qICm2UWY6dRlwaq4h7QU8PCtNKRlH1xRaAmAidxara8');
-INSERT INTO public.sample_entries VALUES ('266f4bd5-c8a2-476f-be60-0e53c8130c7e', 1797844674196, 'null');
-INSERT INTO public.sample_entries VALUES ('2119317c-c027-4b15-9173-f6a306864401', 1797844674199, 'null');
-INSERT INTO public.sample_entries VALUES ('56715bda-567d-4a4b-9050-4275f961ae87', 1797844674204, 'null');
-INSERT INTO public.sample_entries VALUES ('517ce5ab-a677-4443-af9c-491628cc657b', 1797844674209, 'null');
-INSERT INTO public.sample_entries VALUES ('c7879c91-9570-44d4-8980-5682ae5181b0', 1797844674213, 'null');
+INSERT INTO public.sample_entries VALUES ('362d0201-8535-4f6d-a917-0c59656892ce', 1797878608207, 'null');
+INSERT INTO public.sample_entries VALUES ('343635c1-e46e-4a40-b6a3-1356480e7f0c', 1797878608235, 'null');
+INSERT INTO public.sample_entries VALUES ('ba5d379f-2b2f-4ee8-9e0d-d10af7cd1db7', 1797878608243, 'null');
+INSERT INTO public.sample_entries VALUES ('d58b7043-9679-473a-acca-8e5bbd84d148', 1797878608248, 'null');
+INSERT INTO public.sample_entries VALUES ('6f5487ce-0e30-4899-8d65-704e6159896f', 1797878608254, 'null');
+INSERT INTO public.sample_entries VALUES ('cc13b2b9-5f37-4ff3-aee6-2e19aa5b4eab', 1797878608257, 'null');
+INSERT INTO public.sample_entries VALUES ('90028268-bfbf-4fa1-a410-07d0359cbbf8', 1797878608259, 'null');
+INSERT INTO public.sample_entries VALUES ('39b9d08f-3f2a-40ae-83ca-528583776e03', 1797878608261, 'true');
+INSERT INTO public.sample_entries VALUES ('rBtj3N7gPRthVUQ7EePVfYcI1hlLuFN34k5BL_7pjVE', 33333878599330, '["cached",1797878599330,33333878599330]');
+INSERT INTO public.sample_entries VALUES ('BIvw-dA7LDoujLnaq3IUaRrBiSDhmj3AZD2NLyiiZjM', 1798483399392, '{"v":1,"queues":[["default",{"completed":3,"failed":1,"retried":1,"cancelled":0,"wait":{"counts":[0,0,0,0,0,4,1,0,0,0,0,0,0,0,0,0,0,0],"sum":437},"run":{"counts":[3,2,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0],"sum":5.377796000000217}}]],"cache":{"hits":0,"staleHits":0,"misses":0,"loads":0,"errors":0},"hour":[[29964643,3,1,1]],"day":[[1997642,3,1,1]]}');
+INSERT INTO public.sample_entries VALUES ('TFK3_AnmZPFu-i0qZio_sD_KO1xjOaSIkSWL_3ryaLg', 33333878604397, '1cf8ea1d5["B0H9Ic1S8hrW0",0,33333878599396,33333878604396,33333878604396,[],true]
+v1:k1:IJKZveWW59gGVzErjplZdjkfdKgq+MF2E+mxT+9NTmjjdA7Z/Y0Cy/InKIsNlCd0hfkJfS9Ad26BzfjDblZBapEaM5svs5GiFx+t3gOEoOR/');
+INSERT INTO public.sample_entries VALUES ('cfe3c8aa-ec0f-47ce-8558-1e02481b0afa', 1797878608399, 'null');
+INSERT INTO public.sample_entries VALUES ('953f43f1-a8cf-49cb-b871-7a79b6d5a8fe', 1797878608404, 'null');
+INSERT INTO public.sample_entries VALUES ('3787b100-6d9b-4186-96af-12aebb928ed9', 1797878608411, 'null');
+INSERT INTO public.sample_entries VALUES ('94ea7927-6c07-4fa2-8bdc-8073ebad2f2a', 1797878608417, 'null');
+INSERT INTO public.sample_entries VALUES ('1861422e-6106-4a80-a367-a65fb76ab1c1', 1797878608421, 'null');
 INSERT INTO public.sample_guards VALUES (0);
 INSERT INTO public.sample_guards VALUES (1);
 INSERT INTO public.sample_guards VALUES (2);
@@ -336,40 +342,40 @@ INSERT INTO public.sample_guards VALUES (60);
 INSERT INTO public.sample_guards VALUES (61);
 INSERT INTO public.sample_guards VALUES (62);
 INSERT INTO public.sample_guards VALUES (63);
-INSERT INTO public.sample_jobs VALUES (7, 7, NULL, NULL, NULL, NULL, 7, '', 0, 1797844665076166, 1797844665073835, NULL, 33333844665076, 'cancelled', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797844665073, NULL, 1797844665076, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:yV6/T5G7Nrww+jSZNet/Ca9e7j2t5bzZOBlBFYZexgs="}]');
-INSERT INTO public.sample_jobs VALUES (6, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797844665101403, 1797844665072054, NULL, NULL, 'parked', 0, 'metered', 'default', 0, 31536000000000, 129, 1, 0, 0, 0, NULL, 1797844665072, NULL, NULL, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:5bQRHTV1CVbfc02gABjzAeIW5QSMBHLhwI3Q+QZPJ5ONxlnhvXaCjU1Szccucqw="}]');
-INSERT INTO public.sample_jobs VALUES (4, 5, 1797844665101402, 403, 1797844665101, 'sample:403:4a6ecf80', 5, '', 0, 1797844665150493, 1797844665063932, NULL, 33333844665150, 'cached', 0, 'cached', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797844665063, NULL, 1797844665150, NULL, '{"unique":{"until":"finished","replace":false,"cache":{"fresh":31536000000000,"stale":0},"key":"cached:ee7ce9b1e0d1533ff7e3e9a38fe0c82f806946afe425b05617d501aa334e9b82"}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:1s7FmnnAQf/2YWffMg4XlUGo+NUloitO3YNqJ5K8QZnolxse11VCbzhpkUU6LJmbGuuOGvfQ9fe91xZZrXh5ha/VNjRv6BSVHxnDFSb8MmBNHrfzWSneKMT6KHgLxNi5bQ=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:+F3TJYa5yOIIeAc7jRcvu0V4VBa4cgY6JS51X4TWwE+7XFrdsxTqCRK0yI+dbx4="}]');
-INSERT INTO public.sample_jobs VALUES (5, 5, 1797844665101402, 403, 1797844665101, 'sample:403:4a6ecf80', 5, '', 0, 1797844665150494, 1797844665069913, NULL, 33333844665150, 'metered', 0, 'metered', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797844665069, NULL, 1797844665150, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:xMC9QGDWwW82GoOAHN7PVGYQw9vQyRjrNCe1HbGpbv3ImV+5s1zV0WAltp7JWh/TE/2uL59B6d/DA2vU39EOKtQ3CfwVPhGr4MZEhEiUbV7jvv1CMcnXT0ohL1WkkuPr9lo="}', NULL, '[{"__type":"encrypted","value":"v1:k1:WsRPXbF1vBbFsrpkQdHWcYSnePEmU3VjKVU9m+nlHW8IPGOS6Hql+P3OfAvKpCRn"}]');
-INSERT INTO public.sample_jobs VALUES (2, 6, 1797844665101402, 403, 1797844665101, 'sample:403:4a6ecf80', 6, '', 0, 1797844665150495, 1797844665051469, NULL, NULL, 'failed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797844665051, NULL, 1797844665150, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:SavbcwAVMhE+uqEamzp+25+MxKwAjnLFfwu/V3fDb4G99rx+pfNmwAiCWkw="}]');
-INSERT INTO public.sample_jobs VALUES (3, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797844665150496, 1797844665058388, 33333844665150, NULL, 'retrying', 0, 'retried', 'default', 0, 31536000000000, 0, 2, 0, 0, 0, NULL, 1797844665058, 33333844665150, NULL, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, '{"failures":[{"attempt":1,"at":1797844665146,"name":"Error","message":"Out of paper"}]}', '[{"__type":"encrypted","value":"v1:k1:St7CRzWxCybRcEYtG28LQsX151XZyaxdFeKfe09/eV+hMMSEe+U/lPWfjps="}]');
-INSERT INTO public.sample_jobs VALUES (1, 5, 1797844665101402, 403, 1797844665101, 'sample:403:4a6ecf80', 5, '', 0, 1797844665150486, 1797844665026376, NULL, 33333844665150, 'completed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797844665026, NULL, 1797844665150, NULL, NULL, NULL, NULL, '{"__type":"encrypted","value":"v1:k1:Fu+xtdrGUwzHWjHXy6SAFwrgIyW8podnmVbPjQQrwCOvm0UyxTxcrEbtUqSK/zX+elEPkVARghwF7gsnQOTcGOHgHoF2o6u4BP/zGTf5cB+fCFKlIbJEFWe7sh1jSJzfG0yu7m0g7w=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:xC4Ruu5R/JUnSo8CTLMb7IQdaq0YsrqfqzCaZneEbdYBSuCKjfhVhOSmp06iyJje3k7adJY="}]');
-INSERT INTO public.sample_jobs VALUES (8, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797844665196072, 1797844665196072, 32472144000000, NULL, 'delayed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797844665196, 32472144000000, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:TrC7HjXobNGQR1jz6mYx+HXCDVsfINToD9pN35Jb9kDNaHS1XYYr7IiQsUDVSQ=="}]');
-INSERT INTO public.sample_jobs VALUES (11, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797844665209955, 1797844665209955, NULL, NULL, 'in-line', 0, 'locked', 'default', 0, 31536000000000, 33, 1, 0, 0, 0, NULL, 1797844665209, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:zeH6ki3KqSuiNhhRl51d6ckDVnDC6Wd2iO49JGv0H98RKkkWtqFHTnSTc9uu"}]');
-INSERT INTO public.sample_jobs VALUES (9, 0, NULL, NULL, NULL, NULL, 0, 'paused', -5, 1797844665199841, 1797844665199841, NULL, NULL, 'waiting', 0, 'unique', 'paused', 5, 31536000000000, 5, 1, 0, 0, 0, 33333844665199, 1797844665199, NULL, NULL, NULL, '{"unique":{"until":"finished","replace":false,"key":"unique:90a4c8b72b8e408a01aaf54bc2c8633de6772c1a4d6099869edb2feb99383809"}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:QiLxWxogIKg2RXARYOWY9phugXU+zz0oXnl+z8iKY1971DI4qWfP18mj9pKRYhN+"}]');
-INSERT INTO public.sample_jobs VALUES (12, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797844665213197, 1797844665213197, NULL, NULL, 'child', 0, 'plain', 'default', 0, 31536000000000, 1, 1, 0, 0, 1, NULL, 1797844665213, NULL, NULL, NULL, '{"parents":{"ids":["completed","waiting"],"runAnyway":false}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:3K0qbGJGaui7/lNpMBXA8yh3H2jDgCPHjoMtk+GsFrlv3iWNtSr0V3uoiIpOyw=="}]');
-INSERT INTO public.sample_jobs VALUES (10, 3, 1797844665406003, 403, 1797844665406, 'sample:403:cc77296e', 3, 'default', 0, 1797844665204674, 1797844665204674, NULL, NULL, 'running', 0, 'locked', 'default', 0, 31536000000000, 17, 1, 0, 0, 0, NULL, 1797844665204, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:w1hFx4Ll0xeexYhhUzemkLAoMtpEpH8MK5LyzNtitwdt+GcOReU7ooKnlg=="}]');
-INSERT INTO public.sample_lanes VALUES ('sample:403:cc77296e', -1, 403, 0, NULL);
-INSERT INTO public.sample_lanes VALUES ('sample:403:cc77296e', 0, 403, 1, '{"hauls":[{"run":1797844665406003,"seqs":[10]}],"remarks":[]}');
+INSERT INTO public.sample_jobs VALUES (7, 7, NULL, NULL, NULL, NULL, 7, '', 0, 1797878599261775, 1797878599259334, NULL, 33333878599261, 'cancelled', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599259, NULL, 1797878599261, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:OoiOvR28GTYTKlqXyqti2UhMnRpinE3gaTskXY+K2so="}]');
+INSERT INTO public.sample_jobs VALUES (6, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599289085, 1797878599257106, NULL, NULL, 'parked', 0, 'metered', 'default', 0, 31536000000000, 129, 1, 0, 0, 0, NULL, 1797878599257, NULL, NULL, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:rMfWUwPVdsbrsVHOiD0UYhbbElP+yec0839bFFqFG9F2kVuJcgrVsdcJCZs9BSs="}]');
+INSERT INTO public.sample_jobs VALUES (4, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330734, 1797878599248098, NULL, 33333878599330, 'cached', 0, 'cached', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797878599248, NULL, 1797878599330, NULL, '{"unique":{"until":"finished","replace":false,"cache":{"fresh":31536000000000,"stale":0},"key":"cached:ee7ce9b1e0d1533ff7e3e9a38fe0c82f806946afe425b05617d501aa334e9b82"}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:JuOKe4Edq4olDF3oq8e0YMhpFVFHWK8+Yg9yDD3XWA9bjFjk3hcqkgStS8CKGpSYAcidjdmnscrw8kSiot8fJk0hDgTpo+kMCGB9KvIt+1KICDezVaMqSB4zdhqXII7liQ=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:wdFYCdz5ysumm+yil4ypXwucX5hb0SqMoyEkKuV3eI5QurT9jTS3Kvx/ZwnMdCg="}]');
+INSERT INTO public.sample_jobs VALUES (5, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330735, 1797878599254678, NULL, 33333878599330, 'metered', 0, 'metered', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797878599254, NULL, 1797878599330, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:MmAVVipKZFjTIOtejpO+X7OJVTvqJJZYke4ceKld0V7j6qFE+6HzgkwDYubCCCnSg/u2m4jdQ98rMZKHqzdyw1pabqcHNZB1/njxqw9j4Dj2einomqR8M741hMkdyD+Yie8="}', NULL, '[{"__type":"encrypted","value":"v1:k1:x7FVu6GCod8Mm/BmHpk8XbwzujgXl3pQc0f4mCkb+qZqVrMAhTYb8ESYaZLVYJGj"}]');
+INSERT INTO public.sample_jobs VALUES (2, 6, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 6, '', 0, 1797878599330736, 1797878599235504, NULL, NULL, 'failed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599235, NULL, 1797878599330, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:Rr78VPOQ8ydkEvw07waEsCQpKK4HG12Bct3HVI/LPJS10Zn4CXL4il++Rww="}]');
+INSERT INTO public.sample_jobs VALUES (3, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797878599330737, 1797878599243352, 33333878599330, NULL, 'retrying', 0, 'retried', 'default', 0, 31536000000000, 0, 2, 0, 0, 0, NULL, 1797878599243, 33333878599330, NULL, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, '{"failures":[{"attempt":1,"at":1797878599327,"name":"Error","message":"Out of paper"}]}', '[{"__type":"encrypted","value":"v1:k1:s9OKa4B4iVTJY55o3U3unpcdZgBscinMtpUmUiuBr5xBu8FoZhQtffeRFUI="}]');
+INSERT INTO public.sample_jobs VALUES (1, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330727, 1797878599207524, NULL, 33333878599330, 'completed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599207, NULL, 1797878599330, NULL, NULL, NULL, NULL, '{"__type":"encrypted","value":"v1:k1:OyCe2x25JgStE9OJ32VUEfdGwRyW2BqDs0O+/uaVw/z9o39/shx4NLacardYThnRfuWwbPcTEn7eLbT05l6anro0d91fariw1MW71SV5biYY3TgPEAvxwCwk3NKQCLN4hV3uFVXlpg=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:omM6qV5tO6BX7HyNu1OAZizVmbE1sk36qGlPGsjCzVtjanB/ptaeSm+0L0hnhVQ9y3crucU="}]');
+INSERT INTO public.sample_jobs VALUES (8, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797878599399897, 1797878599399897, 32472144000000, NULL, 'delayed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599399, 32472144000000, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:5Jk5Qm0FbGcu6UJkc02Rv3pEjH74euqMUCuOJMcfyGgMLnSD6gMuef0X3PzQ7A=="}]');
+INSERT INTO public.sample_jobs VALUES (11, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599417881, 1797878599417881, NULL, NULL, 'in-line', 0, 'locked', 'default', 0, 31536000000000, 33, 1, 0, 0, 0, NULL, 1797878599417, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:C2yHrSod5rs20o2QX9J3nwq7WRVQnl3uEXeaQjLVrSJURfCOXU+vrFk25TUN"}]');
+INSERT INTO public.sample_jobs VALUES (9, 0, NULL, NULL, NULL, NULL, 0, 'paused', -5, 1797878599404962, 1797878599404962, NULL, NULL, 'waiting', 0, 'unique', 'paused', 5, 31536000000000, 5, 1, 0, 0, 0, 33333878599404, 1797878599404, NULL, NULL, NULL, '{"unique":{"until":"finished","replace":false,"key":"unique:90a4c8b72b8e408a01aaf54bc2c8633de6772c1a4d6099869edb2feb99383809"}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:J/0QeaYoEVzA5yJMHvA9E8rjX5ZXy4ioVvgvk0Dg5GT3DsUvr2rsRsppmrpewcDw"}]');
+INSERT INTO public.sample_jobs VALUES (12, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599421735, 1797878599421735, NULL, NULL, 'child', 0, 'plain', 'default', 0, 31536000000000, 1, 1, 0, 0, 1, NULL, 1797878599421, NULL, NULL, NULL, '{"parents":{"ids":["completed","waiting"],"runAnyway":false}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:kWNb74tO/0lQc0cDKjaTa6e1n+UnQKtOoo0fxL7ijIaMeujoNzZ1lg/IsGpyYA=="}]');
+INSERT INTO public.sample_jobs VALUES (10, 3, 1797878599657881, 26519, 1797878599657, 'sample:26519:735c6fa7', 3, 'default', 0, 1797878599411087, 1797878599411087, NULL, NULL, 'running', 0, 'locked', 'default', 0, 31536000000000, 17, 1, 0, 0, 0, NULL, 1797878599411, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:7ltNjL2sKLaEgNBYgZPgP7sR3sAGhW+sna5TOhQBVdYdrqgeW+aykDaQPA=="}]');
+INSERT INTO public.sample_lanes VALUES ('sample:26519:735c6fa7', -1, 26519, 0, NULL);
+INSERT INTO public.sample_lanes VALUES ('sample:26519:735c6fa7', 0, 26519, 1, '{"hauls":[{"run":1797878599657881,"seqs":[10]}],"remarks":[]}');
 INSERT INTO public.sample_meta VALUES ('place', 0);
 INSERT INTO public.sample_meta VALUES ('format', 1);
-INSERT INTO public.sample_queues VALUES ('default', 2, 1, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 7, -5, 0, 1, 5, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 0, 1, 1, 0, -5, 0, 1, 4, 1);
-INSERT INTO public.sample_queues VALUES ('default', 1, 1, 1, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('paused', 2, 1, 0, 0, 0, 1, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 4, 1, 0, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 1, -5, 0, 1, 5, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 2, 1, 1, 0, -5, 0, 1, 4, 1);
+INSERT INTO public.sample_queues VALUES ('default', 3, 1, 1, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('paused', 4, 1, 0, 0, 0, 1, 0, 0, 0);
 INSERT INTO public.sample_queues VALUES ('paused', -1, 0, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 3, 2, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 4, 1, 0, 1, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 5, 1, 0, 1, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 6, -2, 0, 0, 1, 0, 0, 0, 0);
-INSERT INTO public.sample_rates VALUES ('S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333844665101, 1, 31536000000000);
-INSERT INTO public.sample_slots VALUES (6, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 2, 1797844665072054, NULL);
-INSERT INTO public.sample_slots VALUES (10, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 0, 1797844665204675, NULL);
-INSERT INTO public.sample_slots VALUES (11, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 1, 1797844665209956, NULL);
-INSERT INTO public.sample_starts VALUES (1, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333844665101);
-INSERT INTO public.sample_uniques VALUES ('lgWMC9ytqUlIFbPdv7hN-6-xQ8LbcNUtR06M3FzZJ4k', 'cached', 1797844665063933, 1797844666063);
-INSERT INTO public.sample_uniques VALUES ('LYpj4VrVuexc8EmeEZjvWtMd00XLkyMV3XhzRz2sHOI', 'waiting', 1797844665199842, 1797844666199);
-INSERT INTO public.sample_workers VALUES ('sample:403:cc77296e', 1000, 1797844665221, 1797844665558, 'running', '{"id":"sample:403:cc77296e","host":"sample","pid":403,"queues":["*"],"concurrency":10,"lease":1000}', '{}');
+INSERT INTO public.sample_queues VALUES ('default', 5, 2, 0, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 6, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 7, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 0, -2, 0, 0, 1, 0, 0, 0, 0);
+INSERT INTO public.sample_rates VALUES ('S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333878599289, 1, 31536000000000);
+INSERT INTO public.sample_slots VALUES (6, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 2, 1797878599257106, NULL);
+INSERT INTO public.sample_slots VALUES (10, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 0, 1797878599411088, NULL);
+INSERT INTO public.sample_slots VALUES (11, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 1, 1797878599417882, NULL);
+INSERT INTO public.sample_starts VALUES (1, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333878599289);
+INSERT INTO public.sample_uniques VALUES ('lgWMC9ytqUlIFbPdv7hN-6-xQ8LbcNUtR06M3FzZJ4k', 'cached', 1797878599248099, 1797878600248);
+INSERT INTO public.sample_uniques VALUES ('LYpj4VrVuexc8EmeEZjvWtMd00XLkyMV3XhzRz2sHOI', 'waiting', 1797878599404963, 1797878600404);
+INSERT INTO public.sample_workers VALUES ('sample:26519:735c6fa7', 1000, 1797878599429, 1797878599765, 'running', '{"id":"sample:26519:735c6fa7","host":"sample","pid":26519,"queues":["*"],"concurrency":10,"lease":1000}', '{}');
 SELECT pg_catalog.setval('public.sample_jobs_seq_seq', 12, true);
 SELECT pg_catalog.setval('public.sample_notices_seq_seq', 1, false);
 SELECT pg_catalog.setval('public.sample_starts_seq_seq', 1, true);

@@ -27,8 +27,8 @@ export class Rig {
     this.#database = database;
   }
 
-  store() {
-    return this.#database.store();
+  store(options) {
+    return this.#database.store(options);
   }
 
   afterwards(close) {

@@ -60,8 +60,8 @@ export interface Mode {
   write: boolean;
   /** It may be tried again when nobody knows whether its commit arrived. */
   repeatable?: boolean;
-  /** Its one round trip commits by itself. */
-  oneTrip?: boolean;
+  /** Its one round trip commits by itself, and nothing is sent around it. */
+  bare?: boolean;
   /** The caller's open transaction, to be used in place of one of our own. */
   tx?: unknown;
 }

@@ -41,6 +41,10 @@ export class Runner {
     this.#scope = { dialect: parts.dialect, tables: parts.tables, lastPlace: 0, lastShard };
   }
 
+  get timeout(): number {
+    return this.#parts.timeout;
+  }
+
   read<T>(work: Work<T>): Promise<T> {
     return this.#run(work, { write: false, repeatable: true });
   }
@@ -55,9 +59,9 @@ export class Runner {
     return this.#run(work, { write: true, repeatable: true });
   }
 
-  /** As `repeatable`, for work of one statement, which is committed in the trip that carries it. */
+  /** As `repeatable`, for work that is committed in the trip that carries it, and sets its own limits. */
   inOneTrip<T>(work: Work<T>): Promise<T> {
-    return this.#run(work, { write: true, repeatable: true, oneTrip: true });
+    return this.#run(work, { write: true, repeatable: true, bare: true });
   }
 
   /** It is sent again, and a receipt with its answer keeps it from being done twice. */

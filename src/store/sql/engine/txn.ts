@@ -143,9 +143,9 @@ export class Txn {
     return (yield* this.readAll([query]))[0] as R[];
   }
 
-  /** Reads without the clock and before any write, for a statement that does all by itself. */
-  *ask<R = Row>(query: Sql): Steps<R | undefined> {
-    return (yield [query])[0]?.[0] as R | undefined;
+  /** Reads without the clock and before any write, and gives the last statement's first row. */
+  *ask<R = Row>(...statements: Sql[]): Steps<R | undefined> {
+    return (yield statements).at(-1)?.[0] as R | undefined;
   }
 
   *readAll(queries: Sql[]): Steps<Row[][]> {

@@ -40,15 +40,17 @@ const LONGEST_WAIT = 2_000_000;
 export class MysqlServer implements Server {
   readonly classify = classify;
   readonly diagnose = diagnose;
+  readonly ownsPool: boolean;
   readonly close: () => Promise<void>;
   readonly #pool: MysqlPool;
   #packetLimit = Infinity;
   #autocommits = false;
 
   /** `end` closes a pool that we made. */
-  constructor(pool: MysqlPool, end = async (): Promise<void> => {}) {
+  constructor(pool: MysqlPool, end?: () => Promise<void>) {
     this.#pool = pool;
-    this.close = end;
+    this.ownsPool = end !== undefined;
+    this.close = end ?? (async () => {});
   }
 
   async learn(query: Query): Promise<void> {

@@ -31,12 +31,13 @@ export function expressFunction(tables: Tables): string {
   const isDone = `seq = ANY(done) AND ${isHeld}
       AND run = coalesce(done_run, done_runs[array_position(done, seq)])`;
   return `CREATE OR REPLACE FUNCTION ${expressName(tables)}(
-  who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint,
+  lock_wait integer, who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint,
   done bigint[], done_run bigint, done_runs bigint[], in_order boolean,
   done_queues text[], done_sizes bigint[], results text[], any_untracked boolean,
   served text[], most integer, mark_queue text, mark_tier integer, mark_place bigint, mark_jumps bigint
 ) RETURNS text LANGUAGE plpgsql ${SETTINGS} AS $body$
 DECLARE
+  patience text := set_config('lock_timeout', lock_wait::text, true);
   micros bigint := date_part('epoch', clock_timestamp()) * 1000000;
   millis bigint := micros / 1000;
   stamp bigint := greatest(micros, last_place);

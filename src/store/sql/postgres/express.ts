@@ -14,6 +14,10 @@ import { arrayOf } from './wording.js';
 const MOST_JOBS = 500;
 /** After a miss, which wasted a round trip, so many exchanges go the usual way. */
 const DETOUR = 32;
+/** Of the call's time, how much one try may wait for a lock. It must be less than a last try has. */
+const LOCK_SHARE = 1 / 6;
+
+const ISOLATE = raw('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
 
 /** What the function says of the claims from one queue. */
 type Heading = [
@@ -31,14 +35,16 @@ type Heading = [
 export class Express implements Shortcut {
   readonly #runner: Runner;
   readonly #bookmarks: Bookmarks;
+  readonly #lockWait: number;
   #latest: { request: Exchange; headings: Heading[] } | undefined;
-  #isInstalled: boolean | undefined;
+  #prelude: Sql[] | false | undefined;
   #anyUntracked = false;
   #detour = 0;
 
   constructor(runner: Runner, bookmarks: Bookmarks) {
     this.#runner = runner;
     this.#bookmarks = bookmarks;
+    this.#lockWait = Math.min(Math.ceil(runner.timeout * LOCK_SHARE), 2 ** 31 - 1);
   }
 
   async exchange(request: Exchange): Promise<Exchanged | undefined> {
@@ -46,10 +52,11 @@ export class Express implements Shortcut {
     // A lane's first turn makes its row.
     if (turn === 1 || this.#detour-- > 0 || Math.max(outcomes.length, max) > MOST_JOBS) return;
     const cohorts = cohortsOf(request, Infinity);
-    this.#isInstalled ??= await this.#runner.read(mayCall);
-    if (!cohorts || !this.#isInstalled) return;
+    this.#prelude ??= await this.#runner.read(preludeOfCall);
+    const prelude = this.#prelude;
+    if (!cohorts || !prelude) return;
     const claims = await this.#runner
-      .inOneTrip((txn) => this.#call(txn, request, cohorts))
+      .inOneTrip((txn) => this.#call(txn, prelude, request, cohorts))
       .catch((error: unknown) => this.#refused(error));
     if (claims) return { claims, remarks: [] };
     this.#detour = DETOUR;
@@ -63,15 +70,21 @@ export class Express implements Shortcut {
   /** The function may be gone, or unable to read a lane. The usual way reports what is no fault of its. */
   #refused(error: unknown): undefined {
     if (!(error instanceof StoreError) || error.code === 'STORE_UNAVAILABLE') throw error;
-    this.#isInstalled = undefined;
+    this.#prelude = undefined;
   }
 
-  *#call(txn: Txn, request: Exchange, cohorts: Cohort[]): Steps<Claim[] | undefined> {
+  *#call(
+    txn: Txn,
+    prelude: Sql[],
+    request: Exchange,
+    cohorts: Cohort[],
+  ): Steps<Claim[] | undefined> {
     const { worker, lane, turn, queues, max } = request;
     const marked = max > 0 ? firstMarked(this.#bookmarks, queues) : undefined;
     const mark = marked === undefined ? undefined : this.#bookmarks.get(marked);
     const row = yield* txn.ask<{ answer: string | null }>(
-      sql`SELECT ${raw(expressName(txn.tables))}(${worker}, ${lane}, ${turn},
+      ...prelude,
+      sql`SELECT ${raw(expressName(txn.tables))}(${this.#lockWait}, ${worker}, ${lane}, ${turn},
         ${this.#clearTurn(request, cohorts)}, ${txn.shard()}, ${txn.lastPlace}, ${completionsOf(cohorts)},
         ${flag(this.#anyUntracked)}, ${arrayOf(queues)}, ${max},
         ${marked ?? null}, ${mark?.tier ?? 0}, ${mark?.place ?? 0}, ${mark?.jumps ?? 0}) AS answer`,
@@ -154,11 +167,16 @@ function claimsOf(fields: string[], headings: Heading[], queues: string[]): Clai
   return at === fields.length ? claims : undefined;
 }
 
-/** Whoever made the tables by hand may have left the function out, or kept it from this user. */
-function* mayCall(txn: Txn): Steps<boolean> {
+/**
+ * The statements that must go before a call, which are mostly none. False if whoever made the tables by
+ * hand has left the function out, or kept it from this user.
+ */
+function* preludeOfCall(txn: Txn): Steps<Sql[] | false> {
   const found = yield* txn.ask(
-    sql`SELECT 1 FROM pg_proc WHERE proname = ${expressName(txn.tables)}
+    sql`SELECT current_setting('default_transaction_isolation') AS isolation FROM pg_proc
+      WHERE proname = ${expressName(txn.tables)}
       AND pg_function_is_visible(oid) AND has_function_privilege(oid, 'EXECUTE')`,
   );
-  return found !== undefined;
+  if (!found) return false;
+  return found.isolation === 'read committed' ? [] : [ISOLATE];
 }

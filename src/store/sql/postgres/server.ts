@@ -24,7 +24,6 @@ export interface PgPool extends PostgresPool, Pick<PgClient, 'on' | 'off'> {
 const PLANNER = SWITCHED_OFF.map((setting) => `set_config('${setting}', 'off', true)`).join();
 
 const BEGIN = raw('BEGIN ISOLATION LEVEL READ COMMITTED');
-const ISOLATE = raw('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
 const COMMIT = [raw('COMMIT')];
 const ROLLBACK = [raw('ROLLBACK')];
 /** Statements that share a round trip are one transaction even without BEGIN. */
@@ -45,6 +44,10 @@ export class PostgresServer implements Server {
     this.#timeout = timeout;
     this.#end = end;
     pool.on?.('error', this.#ignore);
+  }
+
+  get ownsPool(): boolean {
+    return this.#end !== undefined;
   }
 
   async acquire(): Promise<PooledLink> {
@@ -71,10 +74,9 @@ export class PostgresServer implements Server {
     throw invalid('tx', 'the pg client on which BEGIN was run, and not its pool', tx);
   }
 
-  frame({ write, oneTrip }: Mode, patience: Patience): Frame {
+  frame({ write }: Mode, patience: Patience): Frame {
     if (!write) return READING;
     const [lock, idle] = [patience.lock, patience.idle].map((time) => Math.min(time, 2 ** 31 - 1));
-    if (oneTrip) return { ...READING, each: [ISOLATE, raw(`SET LOCAL lock_timeout = ${lock}`)] };
     const limits =
       `set_config('lock_timeout', '${lock}', true), ` +
       `set_config('idle_in_transaction_session_timeout', '${idle}', true)`;

@@ -8,6 +8,7 @@ import type { Migration } from '../engine/migration.js';
 import { raw } from '../engine/statement.js';
 import type { Frame, Link, PooledLink, Query, Server, Trouble } from './server.js';
 import { LOCK_ADVICE } from './source.js';
+import { Spare } from './spare.js';
 
 /** Tables take a while to make, and a caller who gives up meanwhile should find them there next time. */
 const MIGRATION_TIME = 60_000;
@@ -55,6 +56,7 @@ export class ServerDatabase implements Database {
   readonly #timeout: number;
   /** Without their answers, which a Set that churns would keep alive into the old generation. */
   readonly #flights = new Set<Flight>();
+  readonly #spare = new Spare();
   readonly #landed = deferred();
   /** A connection that was first used before the latest failure is replaced. */
   readonly #eraOf = new WeakMap<object, number>();
@@ -126,6 +128,7 @@ export class ServerDatabase implements Database {
 
   async close(): Promise<void> {
     this.#closed = true;
+    this.#spare.release();
     if (this.#flights.size > 0) await settlesWithin(this.#timeout / 2, this.#landed.promise);
     for (const flight of this.#flights) this.#abandon(flight);
     await settlesWithin(this.#timeout / 4, this.#server.close());
@@ -135,7 +138,8 @@ export class ServerDatabase implements Database {
     for (let clashes = 0, reconnects = 0; ; ) {
       const link = await this.#acquire(flight);
       const left = Math.max(1, Math.ceil(flight.deadline - performance.now()));
-      const frame = this.#server.frame(mode, { lock: Math.ceil(left * LOCK_SHARE), idle: left });
+      const patience = { lock: Math.ceil(left * LOCK_SHARE), idle: left };
+      const frame = mode.bare ? NO_FRAME : this.#server.frame(mode, patience);
       // V8 would put an arrow that is assigned to a property straight into the old generation.
       flight.abandon = this.#cutOff.bind(this, link);
       let reusable = false;
@@ -160,7 +164,7 @@ export class ServerDatabase implements Database {
         if (kind === 'blocked' && performance.now() > flight.lastCall) throw error;
       } finally {
         flight.abandon = undefined;
-        if (!flight.abandoned) link[reusable ? 'release' : 'destroy']();
+        if (!flight.abandoned) this.#putAway(link, reusable);
       }
       if (++clashes > 2) await sleep(Math.random() * Math.min(2 ** clashes, 100));
     }
@@ -168,7 +172,7 @@ export class ServerDatabase implements Database {
 
   async #acquire(flight: Flight): Promise<PooledLink> {
     while (!flight.abandoned) {
-      const link = await this.#server.acquire();
+      const link = this.#spare.take() ?? (await this.#server.acquire());
       if ((this.#eraOf.get(link.identity) ?? this.#era) < this.#era) link.destroy();
       else if (flight.abandoned) link.release();
       else {
@@ -177,6 +181,13 @@ export class ServerDatabase implements Database {
       }
     }
     throw this.#gone();
+  }
+
+  #putAway(link: PooledLink, reusable: boolean): void {
+    const isWanted = this.#closed || this.#flights.size > 1 || !this.#server.ownsPool;
+    if (!reusable) link.destroy();
+    else if (isWanted) link.release();
+    else this.#spare.keep(link);
   }
 
   /** Calls in one transaction take turns, or one could roll back the other's savepoint. */

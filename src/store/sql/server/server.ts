@@ -50,6 +50,8 @@ export type Query = (text: string) => Promise<Row[]>;
 
 /** What PostgreSQL and MySQL each supply. */
 export interface Server {
+  /** Nobody but this store takes connections from the pool. */
+  readonly ownsPool: boolean;
   acquire(): Promise<PooledLink>;
   /** The connection of the caller's transaction. Refuses anything else. */
   borrow(tx: unknown): Link;
