@@ -99,7 +99,34 @@ function onBoth(test) {
   });
 }
 
-describe.concurrent.runIf(hasMariadb())('on MySQL', () => onBoth(casesFor('mariadb')));
+describe.concurrent.runIf(hasMariadb())('on MySQL', () => {
+  const test = casesFor('mariadb');
+  onBoth(test);
+
+  test('tables that another process is making are not taken for foreign ones', async (rig, expect) => {
+    await rig.connect();
+    const { query } = await rig.client();
+    const pool = mysql2.createPool((await sharedServer('mariadb')).url);
+    rig.afterwards(() => pool.end());
+    const [meta, hidden] = [`${rig.namespace}_meta`, `${rig.namespace}_hidden`];
+    let isHidden = true;
+    await query(`RENAME TABLE ${meta} TO ${hidden}`);
+    async function getConnection() {
+      const connection = await pool.getConnection();
+      async function ask(statement) {
+        const answer = await connection.query(statement);
+        if (isHidden && statement.sql.includes('information_schema')) {
+          isHidden = false;
+          await query(`RENAME TABLE ${hidden} TO ${meta}`);
+        }
+        return answer;
+      }
+      return Object.assign(Object.create(connection), { query: ask });
+    }
+    const store = await rig.connect({ store: mysql({ getConnection }) });
+    expect(await store.jobs.add([job('a')])).toEqual([{ kind: 'added' }]);
+  });
+});
 
 describe.concurrent.runIf(hasPostgres())('on PostgreSQL', () => {
   const test = casesFor('postgres');

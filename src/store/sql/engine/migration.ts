@@ -29,6 +29,9 @@ function* isCurrent(dialect: Dialect, tables: Tables): Steps<boolean> {
   const names = found.map((row) => row.name as string);
   if (!names.includes(tables.meta.name)) {
     if (names.length === 0) return false;
+    // MariaDB reads its list from a folder, and may miss the first of tables that are being made.
+    const [again = []] = yield [dialect.existing([tables.meta.name])];
+    if (again.length > 0) return false;
     throw new StoreError(
       'STORE_FORMAT',
       `The table ${names[0]} exists, but Backshift did not make it. Choose another namespace.`,
