@@ -137,6 +137,17 @@ describe.runIf(hasRabbitmq())('RabbitMQ', () => {
     expect(s.logs.join()).toMatch(/no jobs from the queue taken/);
   });
 
+  test('a message that is no text reaches the failed list whole', async (s, { expect }) => {
+    const app = s.app();
+    await app.job('good', { perform() {} }).enqueue();
+    const bytes = Buffer.from([0xff, 0xfe, 0, 0x80]);
+    await onChannel(async (channel) => channel.sendToQueue(`${s.namespace}.jobs.default`, bytes));
+    s.work(app);
+    await expect.poll(() => app.failed.count()).toBe(1);
+    const { jobs } = await app.failed.list();
+    expect(JSON.stringify(jobs)).toContain(`base64:${bytes.toString('base64')}`);
+  });
+
   test('scans of a busy broker miss no message', async (s, context) => {
     const messages = Array(300).fill({ body: 'x'.repeat(1200), delay: 0, priority: 0 });
     const seen = new Set();

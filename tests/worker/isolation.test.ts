@@ -53,6 +53,11 @@ test('children stay warm, and go when the worker does', async () => {
   expect(isAlive(pid)).toBe(false);
 });
 
+test("a job's own messages to the parent do no harm", async () => {
+  work();
+  expect(await run('chatty')).toBe((await run('pid')).pid);
+});
+
 test('jobsPerProcess: 1 gives each job a new one', async () => {
   work({ jobsPerProcess: 1 });
   expect((await run('pid')).pid).not.toBe((await run('pid')).pid);

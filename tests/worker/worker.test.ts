@@ -1,4 +1,6 @@
 import { expect } from 'vitest';
+import { runtimeOf } from '../../src/app/runtime.js';
+import { StoreError } from '../../src/base/errors.js';
 import { toSettings } from '../../src/worker/options.js';
 import { QueuePicker } from '../../src/worker/queue-picker.js';
 import { eachStore, testOn } from '../support/stores.js';
@@ -114,6 +116,35 @@ test('stop before, during and after the start is clean', async ({ app }) => {
   await starting.stop();
   expect(await app.stats()).toMatchObject({ waiting: 1, running: 0 });
   expect(await app.workers()).toEqual([]);
+});
+
+test("a dead worker's job is recovered while housekeeping keeps failing", async ({
+  newApp,
+  place,
+  work,
+}) => {
+  const blocked = new StoreError('STORE_UNAVAILABLE', 'A lock is held.');
+  async function connect(context) {
+    const store = await place.store.connect(context);
+    return { ...store, jobs: { ...store.jobs, tidy: () => Promise.reject(blocked) } };
+  }
+  const app = newApp({ store: { ...place.store, connect } });
+  const ticket = await app.job('orphan', { perform: () => 'ran' }).enqueue();
+  await runtimeOf(app).link.call(async ({ workers, jobs }) => {
+    const queues = ['default'];
+    await workers.join({ id: 'dead', host: 'h', pid: 1, queues, concurrency: 1, lease: 500 });
+    await jobs.exchange({
+      worker: 'dead',
+      lane: 0,
+      turn: 1,
+      updates: [],
+      outcomes: [],
+      queues,
+      max: 1,
+    });
+  });
+  work({ lease: '1s', interval: 50 }, app);
+  expect(await ticket.result()).toBe('ran');
 });
 
 eachStore(({ test }) => {

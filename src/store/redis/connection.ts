@@ -1,4 +1,5 @@
 import type { Connection, StoreContext } from '../contract/index.js';
+import { withDepartures } from '../departures.js';
 import { add } from './adding.js';
 import type { Dialer } from './client.js';
 import { hooks } from './dialect/hooks.js';
@@ -47,7 +48,6 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
   }
 
   const exchanges = new Exchanges(runner);
-  const workers = workersOf(runner);
   const own: Connection = {
     capabilities: { state: true, browse: true, transactions: false, lanes: 2 },
     jobs: {
@@ -57,13 +57,7 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
       tidy: () => tidy(runner),
       queues: async () => ((await link.command('smembers', `${prefix}queues`)) as []).map(String),
     },
-    workers: {
-      ...workers,
-      leave(id) {
-        exchanges.forget(id);
-        return workers.leave(id);
-      },
-    },
+    workers: withDepartures(workersOf(runner), (id) => exchanges.forget(id)),
     inspection: inspectionOf(runner),
     schedules: schedulesOf(runner),
     values: valuesOf(runner),

@@ -1,5 +1,6 @@
 import { settlesWithin } from '../../base/timer.js';
 import type { Connection, Store, StoreContext } from '../contract/index.js';
+import { withDepartures } from '../departures.js';
 import type { Database, Dialect } from './engine/dialect.js';
 import { Herald } from './engine/herald.js';
 import { type Migration, migrationOf, schemaOf } from './engine/migration.js';
@@ -47,7 +48,6 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
   const onLitter = (): void => housekeeper.remind();
   const runner = new Runner({ database, dialect, tables, herald, timeout, onLitter });
   const exchanges = new Exchanges(runner, backend.shortcut);
-  const workers = workersOf(runner);
   let closed: Promise<void> | undefined;
 
   async function close(): Promise<void> {
@@ -67,13 +67,7 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
       tidy: () => tidy(runner, ALL_CHORES),
       queues: () => runner.read(queueNames),
     },
-    workers: {
-      ...workers,
-      leave(id) {
-        exchanges.forget(id);
-        return workers.leave(id);
-      },
-    },
+    workers: withDepartures(workersOf(runner), (id) => exchanges.forget(id)),
     inspection: inspectionOf(runner),
     schedules: schedulesOf(runner),
     values: valuesOf(runner),
