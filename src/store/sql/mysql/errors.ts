@@ -1,4 +1,4 @@
-import type { StoreErrorCode } from '../../../base/errors.js';
+import { messageOf, type StoreErrorCode } from '../../../base/errors.js';
 import type { Trouble } from '../server/server.js';
 import { MIGRATE_ADVICE } from '../server/source.js';
 
@@ -27,7 +27,13 @@ const REFUSALS: [numbers: number[], code: StoreErrorCode, advice: string][] = [
   [[1064], 'STORE_FAILED', 'Backshift needs MySQL 8 or MariaDB 10.6, or later.'],
 ];
 
+const UNSAFE_LOGIN =
+  'Add ?ssl={} to the URL or, on a network that you trust, ?allowPublicKeyRetrieval=true.';
+
 export function classify(error: unknown): Trouble {
+  // mysql2's own refusal to send a password without TLS. Its code does not always come through.
+  if (messageOf(error).includes('RSA public key'))
+    return { kind: 'refused', code: 'STORE_DENIED', advice: UNSAFE_LOGIN };
   const { errno = 0, sqlState } = error as { errno?: number; sqlState?: string };
   if (errno === DEADLOCK) return { kind: 'clash', endsTransaction: true };
   if (errno === LOCK_TIMEOUT) return { kind: 'blocked' };
