@@ -4,6 +4,7 @@ import { support } from './support.mjs';
 const { hasRedis, startRedis } = await support('servers/redis');
 const { hasPostgres, startPostgres } = await support('servers/postgres');
 const { hasMariadb, startMariadb } = await support('servers/mariadb');
+const { hasMysql, startMysql } = await support('servers/mysql');
 const { hasRabbitmq, startRabbitmq } = await support('servers/rabbitmq');
 
 const durableRedis = () => startRedis(['--appendonly', 'yes', '--appendfsync', 'always']);
@@ -17,6 +18,7 @@ export const STORES = {
     servers: { store: () => startPostgres({ durable: true }) },
   },
   mariadb: { isInstalled: hasMariadb, servers: { store: () => startMariadb({ durable: true }) } },
+  mysql: { isInstalled: hasMysql, servers: { store: () => startMysql({ durable: true }) } },
   rabbitmq: {
     isInstalled: () => hasRabbitmq() && hasRedis(),
     servers: { store: startRabbitmq, state: durableRedis },

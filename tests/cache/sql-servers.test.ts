@@ -14,5 +14,5 @@ eachStore(
     describeBehaviour(() => server.url);
     describeProcesses(() => ({ store: server.url }));
   },
-  ['postgres', 'mariadb'],
+  ['postgres', 'mariadb', 'mysql'],
 );

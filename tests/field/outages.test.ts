@@ -2,7 +2,7 @@ import { startProxy } from '../support/proxy.js';
 import { until } from '../support/wait.js';
 import { eachCrew } from './crew.js';
 
-const SERVERS = ['redis', 'postgres', 'mariadb', 'rabbitmq'];
+const SERVERS = ['redis', 'postgres', 'mariadb', 'mysql', 'rabbitmq'];
 
 /** Adds `network`: proxies in front of the store's servers, and the `place` that goes through them. */
 function withNetwork(test) {

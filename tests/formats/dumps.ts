@@ -98,3 +98,6 @@ export const DUMPS = {
     restore: (url, file) => onMysql(url, readFileSync(file, 'utf8')),
   },
 };
+
+// The tables are the same on both, so MySQL opens what MariaDB stored.
+DUMPS.mysql = DUMPS.mariadb;

@@ -2,16 +2,47 @@ import mysql2 from 'mysql2';
 import { afterAll, beforeAll, describe, it } from 'vitest';
 import { mysql } from '../../src/store/sql/mysql/index.js';
 import { hasMariadb, startMariadb } from '../support/servers/mariadb.js';
+import { hasMysql, startMysql } from '../support/servers/mysql.js';
 import { until } from '../support/wait.js';
 import { addBacklog, stepsThatCostMore } from './sql/backlog.js';
 import { everyDatabase } from './sql/every-database.js';
 import { everyServer } from './sql/every-server.js';
 import { casesOn, completing, idsOf, job, many } from './sql/rig.js';
 
-describe.runIf(hasMariadb())('the MySQL store', () => {
+describe.runIf(hasMariadb())('the MySQL store on MariaDB', () => suiteOn(startMariadb));
+describe.runIf(hasMysql())('the MySQL store on MySQL', () => {
+  // Hosted servers often have this on.
+  const start = () => startMysql({ settings: ['--sql-require-primary-key'] });
+  const { test, alone, urlOfUser } = suiteOn(start);
+
+  test('a password without TLS is refused with the remedy, and the remedy works', async (rig, expect) => {
+    const [bare] = (await urlOfUser(rig, 'ALL')).split('?');
+    await expect(rig.connect({ store: mysql(bare) })).rejects.toMatchObject({
+      code: 'STORE_DENIED',
+      message: expect.stringContaining('Add ?ssl={} to the URL'),
+    });
+    // The server has signed its own certificate.
+    await expect(rig.connect({ store: mysql(`${bare}?ssl={}`) })).rejects.toThrow(/self-signed/);
+    const store = await rig.connect({ store: mysql(`${bare}?ssl={"rejectUnauthorized":false}`) });
+    expect(await store.jobs.add([job('a')])).toEqual([{ kind: 'added' }]);
+  });
+
+  alone('diagnose wants the binary log flushed too', async (rig, expect) => {
+    const [store, { query }] = [await rig.connect(), await rig.client()];
+    const durabilityWith = async (flush, sync) => {
+      await query(`SET GLOBAL innodb_flush_log_at_trx_commit = ${flush}, sync_binlog = ${sync}`);
+      return (await store.diagnose()).find(({ check }) => check === 'durability').level;
+    };
+    expect(await durabilityWith(1, 0)).toBe('warn');
+    expect(await durabilityWith(1, 1)).toBe('ok');
+    expect(await durabilityWith(2, 0)).toBe('warn');
+  });
+});
+
+function suiteOn(start) {
   let server;
   beforeAll(async () => {
-    server = await startMariadb();
+    server = await start();
   });
   afterAll(() => server?.stop());
 
@@ -33,13 +64,14 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
   const test = casesOn(database);
   const alone = casesOn(database, it);
 
-  async function userWith(rig, rights) {
+  async function urlOfUser(rig, rights) {
     const admin = await rig.client();
     const user = `${rig.namespace}@'127.0.0.1'`;
     await admin.query(`CREATE USER ${user} IDENTIFIED BY 'secret'`);
     await admin.query(`GRANT ${rights} ON backshift.* TO ${user}`);
-    return mysql(server.url.replace('root@', `${rig.namespace}:secret@`));
+    return server.url.replace('root@', `${rig.namespace}:secret@`);
   }
+  const userWith = async (rig, rights) => mysql(await urlOfUser(rig, rights));
 
   everyDatabase(database, { modelRuns: 3 });
   everyServer(database, mysql, () => server);
@@ -66,9 +98,9 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
     expect((await worker.exchange(completing(claims), 1)).remarks).toEqual([]);
     await expect(store.jobs.add([job('c')], pool)).rejects.toThrow(/not its pool/);
     await store.close();
-    expect(await query('SELECT @@wait_timeout AS idle, @@in_transaction AS open')).toEqual([
-      { idle: '777', open: '0' },
-    ]);
+    expect(await query('SELECT @@wait_timeout AS idle')).toEqual([{ idle: '777' }]);
+    const inTransaction = (await query('DO 0')).serverStatus & 1;
+    expect(inTransaction).toBe(0);
   });
 
   test('a user who may not create tables is told what to do, and then works', async (rig, expect) => {
@@ -106,13 +138,14 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
   });
 
   test('a URL without a database says so', async (rig, expect) => {
-    const store = mysql(server.url.replace(/backshift$/, ''));
+    const store = mysql(server.url.replace('/backshift', '/'));
     await expect(rig.connect({ store })).rejects.toThrow(/Name one in the URL/);
   });
 
   test('a value over max_allowed_packet is refused by name', async (rig, expect) => {
     const { values } = await rig.connect();
-    await expect(values.set('k', 'x'.repeat(17 * 1024 * 1024), 1000)).rejects.toMatchObject({
+    const [{ most }] = await (await rig.client()).query('SELECT @@max_allowed_packet AS most');
+    await expect(values.set('k', 'x'.repeat(most), 1000)).rejects.toMatchObject({
       code: 'STORE_FULL',
       message: expect.stringContaining('max_allowed_packet'),
     });
@@ -145,4 +178,6 @@ describe.runIf(hasMariadb())('the MySQL store', () => {
       await until(async () => (await sessions()).every((id) => !old.includes(id)));
     },
   );
-});
+
+  return { test, alone, urlOfUser };
+}

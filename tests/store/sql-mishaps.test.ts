@@ -7,10 +7,19 @@ import { mysql } from '../../src/store/sql/mysql/index.js';
 import { postgres } from '../../src/store/sql/postgres/index.js';
 import { lockGate } from '../../src/store/sql/rules/locks.js';
 import { hasMariadb } from '../support/servers/mariadb.js';
+import { hasMysql } from '../support/servers/mysql.js';
 import { hasPostgres } from '../support/servers/postgres.js';
 import { sharedServer } from '../support/servers/shared.js';
 import { until } from '../support/wait.js';
 import { casesOn, completing, idsOf, job, many } from './sql/rig.js';
+
+const MYSQL = {
+  open: mysql,
+  async client(url) {
+    const client = await mysql2.createConnection(url);
+    return { query: async (text) => (await client.query(text))[0], close: () => client.end() };
+  },
+};
 
 const SERVERS = {
   postgres: {
@@ -21,13 +30,8 @@ const SERVERS = {
       return { query: async (text) => (await client.query(text)).rows, close: () => client.end() };
     },
   },
-  mariadb: {
-    open: mysql,
-    async client(url) {
-      const client = await mysql2.createConnection(url);
-      return { query: async (text) => (await client.query(text))[0], close: () => client.end() };
-    },
-  },
+  mariadb: MYSQL,
+  mysql: MYSQL,
 };
 
 function casesFor(name) {
@@ -99,14 +103,17 @@ function onBoth(test) {
   });
 }
 
-describe.concurrent.runIf(hasMariadb())('on MySQL', () => {
-  const test = casesFor('mariadb');
+describe.concurrent.runIf(hasMariadb())('on MariaDB', () => onMysql('mariadb'));
+describe.concurrent.runIf(hasMysql())('on MySQL', () => onMysql('mysql'));
+
+function onMysql(name) {
+  const test = casesFor(name);
   onBoth(test);
 
   test('tables that another process is making are not taken for foreign ones', async (rig, expect) => {
     await rig.connect();
     const { query } = await rig.client();
-    const pool = mysql2.createPool((await sharedServer('mariadb')).url);
+    const pool = mysql2.createPool((await sharedServer(name)).url);
     rig.afterwards(() => pool.end());
     const [meta, hidden] = [`${rig.namespace}_meta`, `${rig.namespace}_hidden`];
     let isHidden = true;
@@ -126,7 +133,7 @@ describe.concurrent.runIf(hasMariadb())('on MySQL', () => {
     const store = await rig.connect({ store: mysql({ getConnection }) });
     expect(await store.jobs.add([job('a')])).toEqual([{ kind: 'added' }]);
   });
-});
+}
 
 describe.concurrent.runIf(hasPostgres())('on PostgreSQL', () => {
   const test = casesFor('postgres');

@@ -6,6 +6,7 @@ import { createApp } from '../../src/index.js';
 import { memory } from '../../src/store/memory/index.js';
 import { startNode } from './processes.js';
 import { hasMariadb } from './servers/mariadb.js';
+import { hasMysql } from './servers/mysql.js';
 import { hasPostgres } from './servers/postgres.js';
 import { hasRabbitmq } from './servers/rabbitmq.js';
 import { hasRedis } from './servers/redis.js';
@@ -20,6 +21,7 @@ const STORES = {
   redis: { has: hasRedis, place: async () => ({ store: await url('redis') }) },
   postgres: { has: hasPostgres, place: async () => ({ store: await url('postgres') }) },
   mariadb: { has: hasMariadb, place: async () => ({ store: await url('mariadb') }) },
+  mysql: { has: hasMysql, place: async () => ({ store: await url('mysql') }) },
   rabbitmq: {
     has: () => hasRabbitmq() && hasRedis(),
     place: async () => ({ store: await url('rabbitmq'), state: await url('redis') }),
@@ -93,9 +95,12 @@ export function testOn(name) {
   });
 }
 
-/** Defines the same tests on each store. `TEST_STORES=redis,sqlite` narrows a run. */
+/**
+ * Defines the same tests on each store. `TEST_STORES=redis,sqlite` narrows a run, and only that
+ * brings in `mysql`, for which MariaDB stands otherwise.
+ */
 export function eachStore(define, names = ALL) {
-  const wanted = process.env.TEST_STORES?.split(',') ?? ALL;
+  const wanted = process.env.TEST_STORES?.split(',') ?? ALL.filter((name) => name !== 'mysql');
   for (const name of names) {
     const runs = wanted.includes(name) && (STORES[name].has?.() ?? true);
     describe.runIf(runs)(name, () => define({ name, test: testOn(name) }));

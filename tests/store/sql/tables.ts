@@ -47,7 +47,7 @@ export function tables(test) {
   });
 
   test("a table of the user's own is left alone", async (rig, expect) => {
-    await (await rig.client()).query(`CREATE TABLE ${rig.namespace}_jobs (title TEXT)`);
+    await (await rig.client()).query(`CREATE TABLE ${rig.namespace}_jobs (id INT PRIMARY KEY)`);
     await expect(rig.connect()).rejects.toThrow(/_jobs exists.*Choose another namespace/);
   });
 

@@ -1,9 +1,16 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { realpathSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { findProgram, installed } from '../programs.js';
 import { freePort, scratchFolder, startServer } from './server.js';
 
 export const hasRabbitmq = () => installed('rabbitmq-server') && installed('epmd', 'erlang-base');
+
+/** What Debian puts in /usr/sbin is a wrapper that switches to the system's own user and folders. */
+function brokerProgram() {
+  const first = findProgram('rabbitmq-server');
+  const isWrapper = realpathSync(dirname(first)) === '/usr/sbin';
+  return (isWrapper && findProgram('rabbitmq-server', ['/usr/lib/rabbitmq/bin'])) || first;
+}
 
 /** `settings` are further lines of rabbitmq.conf, and `advanced` is the text of advanced.config. */
 export async function startRabbitmq({ settings = [], advanced = '[].' } = {}) {
@@ -44,9 +51,7 @@ export async function startRabbitmq({ settings = [], advanced = '[].' } = {}) {
       '-kernel inet_dist_use_interface {127,0,0,1}',
   };
   const broker = await startServer({
-    // What Debian puts on PATH is a wrapper that switches to the system's own user and folders.
-    program:
-      findProgram('rabbitmq-server', ['/usr/lib/rabbitmq/bin']) ?? findProgram('rabbitmq-server'),
+    program: brokerProgram(),
     args: [],
     options: { env },
     folder,

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { startMariadb } from './mariadb.js';
+import { startMysql } from './mysql.js';
 import { startPostgres } from './postgres.js';
 import { startRabbitmq } from './rabbitmq.js';
 import { startRedis } from './redis.js';
@@ -9,6 +10,7 @@ const STARTERS = {
   redis: startRedis,
   postgres: () => startPostgres({ settings: ['max_connections=500'] }),
   mariadb: () => startMariadb({ settings: ['--max-connections=500'] }),
+  mysql: () => startMysql({ settings: ['--max-connections=500'] }),
   rabbitmq: startRabbitmq,
 };
 
