@@ -73,6 +73,16 @@ function onBoth(test) {
     ]);
   });
 
+  test('workers hear again of a waiting job that a step has kept from them', async (rig, expect) => {
+    const store = await rig.connect();
+    await store.jobs.add([job('awaited', { queue: 'a' }), job('parent', { queue: 'b' })]);
+    const ready = [];
+    await store.listen('work', ({ kind, queue }) => kind === 'ready' && ready.push(queue));
+    await store.inspection.get(['awaited'], { watch: true });
+    await store.jobs.add([job('child', { parents: { ids: ['parent'], runAnyway: false } })]);
+    expect(ready).toEqual(['a', 'b']);
+  });
+
   test('a pool of one connection serves calls that come together and calls that follow', async (rig, expect) => {
     const store = await rig.connect({ store: rig.store({ poolSize: 1 }) });
     const add = (id) => store.jobs.add([job(id)]);

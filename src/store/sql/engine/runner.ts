@@ -86,7 +86,7 @@ export class Runner {
     const txn = new Txn(this.#scope, call);
     const answer = yield* work(txn);
     if (!write) return { value: { answer, notices: [], littered: false }, last: [] };
-    const notices = txn.bulletin.notices();
+    const notices = txn.notices();
     if (notices.length > 0) this.#parts.herald.post(txn, notices, call.foreign);
     const last = txn.finish();
     return { value: { answer, notices, littered: txn.littered }, last };

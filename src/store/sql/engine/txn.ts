@@ -1,7 +1,8 @@
+import type { Notice } from '../../contract/index.js';
 import { Bulletin } from './bulletin.js';
 import { type Dialect, Restart } from './dialect.js';
 import { JobChanges } from './job-changes.js';
-import type { JobRow } from './job-row.js';
+import { type JobRow, WAITING } from './job-row.js';
 import { GUARDS, type Table, type Tables } from './schema.js';
 import {
   type Row,
@@ -219,6 +220,16 @@ export class Txn {
   memo<T>(topic: string): Map<string, T> {
     if (!this.#memos.has(topic)) this.#memos.set(topic, new Map());
     return this.#memos.get(topic) as Map<string, T>;
+  }
+
+  /** What to tell listeners at the commit. */
+  notices(): Notice[] {
+    if (this.dialect.concurrent) {
+      // A worker that looked meanwhile has skipped these locked rows, and may have gone to sleep.
+      for (const { state, queue } of this.jobs.loaded.values())
+        if (state === WAITING) this.bulletin.ready.add(queue);
+    }
+    return this.bulletin.notices();
   }
 
   /** All that is left to write. */
