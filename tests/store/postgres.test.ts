@@ -72,6 +72,9 @@ describe.runIf(hasPostgres())('the PostgreSQL store', () => {
   test('a role that may not create tables is told what to do, and then works', async (rig, expect) => {
     const admin = await rig.client();
     const role = `role_${rig.namespace}`;
+    // The defaults since PostgreSQL 14 and 15.
+    await admin.query("SET password_encryption = 'scram-sha-256'");
+    await admin.query('REVOKE CREATE ON SCHEMA public FROM PUBLIC');
     await admin.query(`CREATE ROLE ${role} LOGIN PASSWORD 'secret'`);
     const store = postgres(server.url.replace('postgres@', `${role}:secret@`));
     const refusal = {
