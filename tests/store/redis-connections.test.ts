@@ -127,7 +127,14 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
   );
 
   test('works as the ACL user of the manual', async ({ expect, open, namespace, warnings }) => {
-    const rights = [`~${namespace}:*`, `&${namespace}:*`, '+@all', '-@dangerous', '+info'];
+    const rights = [
+      `~${namespace}:*`,
+      'resetchannels',
+      `&${namespace}:*`,
+      '+@all',
+      '-@dangerous',
+      '+info',
+    ];
     await admin.acl('SETUSER', namespace, 'on', '>s3cr/et', ...rights);
     const url = (password) => `redis://${namespace}:${password}@127.0.0.1:${server.port}`;
     const connection = await open(redis(url('s3cr%2Fet')));
@@ -300,7 +307,7 @@ describe.runIf(hasRedis()).concurrent('connecting to Redis', () => {
     await client.replicaof('127.0.0.1', guarded.port);
     const added = connection.jobs.add([job('late')]);
     await until(async () =>
-      /errorstat_READONLY:count=(?!1\b)/.test(await client.info('errorstats')),
+      /errorstat_(READONLY|ERR):count=(?!1\b)/.test(await client.info('errorstats')),
     );
     await client.replicaof('NO', 'ONE');
     expect(await added).toEqual([{ kind: 'added' }]);
