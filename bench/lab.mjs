@@ -10,6 +10,7 @@ const { scratchFolder } = await support('server');
 const { hasRedis, startRedis } = await support('redis');
 const { hasPostgres, startPostgres } = await support('postgres');
 const { hasMariadb, startMariadb } = await support('mariadb');
+const { hasMysql, startMysql } = await support('mysql');
 const { hasRabbitmq, startRabbitmq } = await support('rabbitmq');
 
 const sqlServer = (name, isInstalled, start) => ({
@@ -49,6 +50,7 @@ const STORES = {
   },
   postgres: sqlServer('PostgreSQL', hasPostgres, startPostgres),
   mariadb: sqlServer('MariaDB', hasMariadb, startMariadb),
+  mysql: sqlServer('MySQL', hasMysql, startMysql),
   rabbitmq: {
     isInstalled: hasRabbitmq,
     start: startRabbitmq,

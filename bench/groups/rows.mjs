@@ -15,4 +15,5 @@ export const STORE_NAMES = {
   sqlite: 'SQLite',
   postgres: 'PostgreSQL',
   mariadb: 'MariaDB',
+  mysql: 'MySQL',
 };

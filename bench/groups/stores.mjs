@@ -31,6 +31,16 @@ export const stores = [
     ],
   },
   {
+    name: 'mysql',
+    title: 'MySQL, concurrency 100, all else on the defaults',
+    ...SQL_DRAIN,
+    rows: [
+      { label: 'Backshift on MySQL', store: 'mysql', jobs: 50_000 },
+      { label: 'Backshift on MariaDB', store: 'mariadb', jobs: 50_000 },
+    ],
+    targets: [],
+  },
+  {
     name: 'postgres-enqueue',
     title: 'PostgreSQL, 1,000 jobs a call',
     ...ENQUEUE,
@@ -51,7 +61,7 @@ export const stores = [
   },
 ];
 
-export const claims = ['sqlite', 'postgres', 'mariadb'].flatMap((store) =>
+export const claims = ['sqlite', 'postgres', 'mariadb', 'mysql'].flatMap((store) =>
   ['ready', 'delayed', 'parked'].map((kind) => ({
     name: `claim-${store}-${kind}`,
     title: `${STORE_NAMES[store]}, a claim beside ${kind} rows`,
