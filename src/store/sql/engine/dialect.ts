@@ -34,19 +34,28 @@ export function rowBeyond(columns: readonly string[], sign: string, values: read
   return sql`(${raw(columns.join(', '))}) ${raw(sign)} (${join(row, ', ')})`;
 }
 
+interface Tuning {
+  /** Ends the statement that makes the table. */
+  suffix: string;
+  /** Follows the columns of a unique index. */
+  uniqueSuffix?: string;
+  /** Limits an index that starts with this column. */
+  condition?(first: string): string | undefined;
+}
+
 /** `CREATE TABLE` and `CREATE INDEX`, as SQLite and PostgreSQL share them. */
 export function createWithIndexes(
   table: Table,
   columns: string[],
-  suffix: string,
-  condition: (first: string) => string | undefined = () => undefined,
+  { suffix, uniqueSuffix = '', condition }: Tuning,
 ): string[] {
   const indexes = Object.entries(table.indexes).map(([name, index]) => {
     const kind = index.unique ? 'UNIQUE INDEX' : 'INDEX';
     const first = index.columns[0] as string;
-    const only = index.sparse ? `${first} IS NOT NULL` : condition(first);
+    const only = index.sparse ? `${first} IS NOT NULL` : condition?.(first);
     const where = only ? ` WHERE ${only}` : '';
-    const on = `${table.name} (${index.columns.join(', ')})${where}`;
+    const storage = index.unique ? uniqueSuffix : '';
+    const on = `${table.name} (${index.columns.join(', ')})${storage}${where}`;
     return `CREATE ${kind} IF NOT EXISTS ${table.name}_${name} ON ${on}`;
   });
   const body = columns.join(',\n  ');

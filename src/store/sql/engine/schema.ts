@@ -34,27 +34,28 @@ const LAYOUTS = {
   jobs: {
     columns: {
       seq: 'serial',
+      // What is indexed comes first: PostgreSQL walks a row from its start for each such column.
+      // 0 while the job has its id to itself, and then its `seq`.
+      retired: 'long=0',
+      // Jobs are claimed and listed by shelf, line, tier and place. The shelf is the state, but for a
+      // batch that has just been claimed. The line is the queue and the tier is minus the priority,
+      // until the job ends; then one line and tier hold all of a state.
+      place: 'long',
+      shelf: 'int',
+      tier: 'int',
+      id: 'name',
+      line: 'name',
+      // When `promote` is to move it on.
+      due: 'long?',
+      expires: 'long?',
       // What a claim changes stands together, as PostgreSQL logs a row from its first change to its last.
       state: 'int',
       run: 'long?',
       pid: 'long?',
       started_at: 'long?',
       worker: 'text?',
-      // Jobs are claimed and listed by shelf, line, tier and place. The shelf is the state, but for a
-      // batch that has just been claimed. The line is the queue and the tier is minus the priority,
-      // until the job ends; then one line and tier hold all of a state.
-      shelf: 'int',
-      line: 'name',
-      tier: 'int',
-      place: 'long',
       // Its place in enqueue order.
       arrival: 'long',
-      // When `promote` is to move it on.
-      due: 'long?',
-      expires: 'long?',
-      id: 'name',
-      // 0 while the job has its id to itself, and then its `seq`.
-      retired: 'long=0',
       name: 'text',
       queue: 'name',
       priority: 'int',

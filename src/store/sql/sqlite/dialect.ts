@@ -15,7 +15,7 @@ export const dialect: Dialect = {
   createTable(table, columns) {
     // Entries can be large, and SQLite would read a whole one for each key that it compares.
     const isSmall = table.layout.key && !Object.values(table.layout.columns).includes('text?');
-    return createWithIndexes(table, columns, isSmall ? ' WITHOUT ROWID' : '');
+    return createWithIndexes(table, columns, { suffix: isSmall ? ' WITHOUT ROWID' : '' });
   },
   unlessTaken: () => 'ON CONFLICT DO NOTHING',
   existing: (tables) => sql`SELECT name FROM sqlite_master WHERE name COLLATE NOCASE IN ${tables}`,
