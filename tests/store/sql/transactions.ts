@@ -1,5 +1,5 @@
 import { until } from '../../support/wait.js';
-import { completing, idsOf, job } from './rig.js';
+import { completing, HOUR, idsOf, job } from './rig.js';
 
 const unique = { key: 'k', until: 'finished' };
 const lock = { key: 'k', limit: 1, wait: true };
@@ -184,6 +184,34 @@ export function openTransactions(test) {
     expect(idsOf(await due())).toEqual(['b']);
     await client.query('COMMIT');
     expect(await due()).toMatchObject([{ id: 'a', args: '[2]' }]);
+  });
+
+  test('a batch starts and ends beside the row that it has added', async (rig, expect) => {
+    const { store, client, add } = await inTransaction(rig);
+    // A wait for that row would outlast the test.
+    const worker = await rig.worker(await rig.connect({ timeout: HOUR }));
+    await store.jobs.add([job('a'), job('b'), job('c')]);
+    await client.begin();
+    await add(job('next'));
+    const claims = await worker.claim();
+    expect(idsOf(claims)).toEqual(['a', 'b', 'c']);
+    expect((await worker.exchange(completing(claims), 0)).remarks).toEqual([]);
+    // Sent again, none of them matches, so no limit ends the search.
+    expect((await worker.exchange(completing(claims), 0)).remarks).toHaveLength(3);
+    await client.query('COMMIT');
+    expect(idsOf(await worker.claim())).toEqual(['next']);
+  });
+
+  test('jobs are added behind the neighbours that it replaces', async (rig, expect) => {
+    const { store, client, add, due } = await inTransaction(rig);
+    const debounced = (id, key) => job(id, { unique: { key, until: 'started', replace: true } });
+    await store.jobs.add([debounced('a', 'one'), debounced('b', 'two')]);
+    await client.begin();
+    await add(debounced('c', 'one'), debounced('d', 'two'));
+    await store.jobs.add([job('e')]);
+    expect(idsOf(await due())).toEqual(['e']);
+    await client.query('COMMIT');
+    expect(idsOf(await due())).toEqual(['a', 'b']);
   });
 
   test('a parent that fails or is removed before the commit fails its child', async (rig, expect) => {

@@ -78,6 +78,11 @@ export function isConstant(rows: Value[][], column: number): boolean {
   return rows.every((row) => row[column] === first);
 }
 
+/** Several numbers that count up by one. A range of rows costs less than a lookup for each. */
+export function isRange(seqs: readonly number[]): boolean {
+  return seqs.length > 1 && seqs.every((seq, nth) => seq === (seqs[0] as number) + nth);
+}
+
 /** The `ON CONFLICT` clause that SQLite and PostgreSQL share. */
 export function onConflict({ table, conflict }: Insert): string {
   if (!conflict) return '';

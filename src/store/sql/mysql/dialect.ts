@@ -66,6 +66,8 @@ export const wording: Wording = {
     return `FROM_BASE64('${Buffer.from(toStored(value)).toString('base64')}')`;
   },
   amongNumbers: (numbers) => `IN (${numbers.join()})`,
+  // Else InnoDB would go on to lock the row that follows.
+  limitTo: (rows) => `LIMIT ${rows}`,
   insert(statement) {
     const { table, columns, rows } = statement;
     const tuples = rows.map((row) => `(${row.map((value) => literal(wording, value)).join()})`);

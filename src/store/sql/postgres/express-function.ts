@@ -17,6 +17,18 @@ const SETTINGS = SWITCHED_OFF.map((setting) => `SET ${setting} = off`)
   .concat('SET plan_cache_mode = force_generic_plan')
   .join(' ');
 
+/** Narrows a statement to the jobs in `done` that the worker still holds, which are mostly one range. */
+function forThoseDone(statement: string): string {
+  const ifHeld = `${statement} AND worker = who AND state = ${RUNNING} AND flags = 0`;
+  return `IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
+      ${ifHeld}
+        AND seq BETWEEN done[1] AND done[cardinality(done)] AND run = done_run;
+    ELSE
+      ${ifHeld}
+        AND seq = ANY(done) AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
+    END IF;`;
+}
+
 /**
  * The exchange of a worker that drains plain jobs, which leaves the very rows that `verbs/exchange.ts`
  * would. As a function it takes one round trip and is planned once, with nothing prepared that a
@@ -27,9 +39,6 @@ const SETTINGS = SWITCHED_OFF.map((setting) => `SET ${setting} = off`)
 export function expressFunction(tables: Tables): string {
   const [jobs, queues, lanes] = [tables.jobs.name, tables.queues.name, tables.lanes.name];
   const between = `chr(${BETWEEN_FIELDS.charCodeAt(0)})`;
-  const isHeld = `worker = who AND state = ${RUNNING} AND flags = 0`;
-  const isDone = `seq = ANY(done) AND ${isHeld}
-      AND run = coalesce(done_run, done_runs[array_position(done, seq)])`;
   return `CREATE OR REPLACE FUNCTION ${expressName(tables)}(
   lock_wait integer, who text, which integer, nth bigint, clear_turn bigint, own_shard bigint, last_place bigint,
   done bigint[], done_run bigint, done_runs bigint[], in_order boolean,
@@ -50,20 +59,15 @@ BEGIN
   IF NOT FOUND OR latest.turn <> nth - 1 THEN RETURN NULL; END IF;
 
   IF any_untracked AND done <> '{}' THEN
-    IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
-      DELETE FROM ${jobs} WHERE keep = 0 AND ${isHeld} AND run = done_run
-        AND seq BETWEEN done[1] AND done[cardinality(done)];
-    ELSE
-      DELETE FROM ${jobs} WHERE keep = 0 AND ${isDone};
-    END IF;
+    ${forThoseDone(`DELETE FROM ${jobs} WHERE keep = 0`)}
     GET DIAGNOSTICS ended = ROW_COUNT;
   END IF;
   IF ended < cardinality(done) THEN
-    UPDATE ${jobs} SET state = ${COMPLETED}, shelf = ${COMPLETED}, line = '', tier = 0,
+    ${forThoseDone(`UPDATE ${jobs} SET state = ${COMPLETED}, shelf = ${COMPLETED}, line = '', tier = 0,
       place = stamp + CASE WHEN in_order THEN 1 ELSE array_position(done, seq) END,
       expires = millis + keep, finished_at = millis,
       result = results[array_position(done, seq)], error = NULL, error_name = NULL
-      WHERE keep > 0 AND ${isDone};
+      WHERE keep > 0`)}
     GET DIAGNOSTICS changed = ROW_COUNT;
     ended := ended + changed;
     stamp := stamp + ended;

@@ -1,6 +1,7 @@
 import {
   type Insert,
   isConstant,
+  isRange,
   type Patch,
   type Row,
   type Statement,
@@ -16,6 +17,8 @@ export interface Wording {
   text(value: string): string;
   /** Stands for `IN` and a list of whole numbers. */
   amongNumbers(numbers: readonly number[]): string;
+  /** Ends an `UPDATE` of a range of rows, all of which exist. */
+  limitTo?(rows: number): string;
   insert(statement: Insert): string;
   /** An expression that has the nth of `values` in the row that has the nth of `seqs`. */
   pick(seqs: number[], values: string[]): string;
@@ -108,5 +111,8 @@ function patch(wording: Wording, { table, columns, seqs, rows }: Patch): string 
     return `${name} = ${constant ? spelt(rows[0] as Value[]) : wording.pick(seqs, rows.map(spelt))}`;
   });
   changes.push(...(wording.alongWith?.(columns) ?? []));
-  return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq ${wording.amongNumbers(seqs)}`;
+  const among = isRange(seqs)
+    ? `BETWEEN ${seqs[0]} AND ${seqs.at(-1)} ${wording.limitTo?.(seqs.length) ?? ''}`
+    : wording.amongNumbers(seqs);
+  return `UPDATE ${wording.target(table)} SET ${changes.join(', ')} WHERE seq ${among}`;
 }

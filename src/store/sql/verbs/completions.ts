@@ -1,7 +1,7 @@
 import type { Exchange } from '../../contract/index.js';
 import { patchOf } from '../engine/job-changes.js';
 import { COMPLETED, RUNNING } from '../engine/job-row.js';
-import { type Patch, type Row, type Sql, sql } from '../engine/statement.js';
+import { isRange, type Patch, type Row, type Sql, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { readToken } from './token.js';
 
@@ -98,11 +98,17 @@ export function cohortsOf(
   return cohorts;
 }
 
-/** Locks a cohort, and counts those that are still this worker's and still plain. */
+/**
+ * Locks a cohort, and counts those that are still this worker's and still plain. It waits for no lock,
+ * as InnoDB may look at the row after a range. Jobs that are not counted are settled the usual way.
+ */
 export function checkCohort(txn: Txn, worker: string, { run, seqs }: Cohort): Sql {
+  const among = isRange(seqs)
+    ? sql`BETWEEN ${seqs[0] as number} AND ${seqs.at(-1) as number}`
+    : sql`IN ${seqs}`;
   return sql`SELECT COUNT(*) AS n, MIN(keep) AS least, MAX(keep) AS most FROM (
-    SELECT keep FROM ${txn.from('jobs')} WHERE seq IN ${seqs} AND run = ${run} AND worker = ${worker}
-      AND state = ${RUNNING} AND flags = 0 ORDER BY seq ${txn.forUpdate}) AS held`;
+    SELECT keep FROM ${txn.from('jobs')} WHERE seq ${among} AND run = ${run} AND worker = ${worker}
+      AND state = ${RUNNING} AND flags = 0 ORDER BY seq LIMIT ${seqs.length} ${txn.skipLocked}) AS held`;
 }
 
 /** Completes the cohorts if their checks found all as expected, and otherwise does nothing. */
