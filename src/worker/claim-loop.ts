@@ -3,6 +3,7 @@ import type { Courier, Delivery } from './courier.js';
 import type { QueuePicker } from './queue-picker.js';
 import type { Run } from './run.js';
 import { Slots } from './slots.js';
+import { Spares } from './spares.js';
 
 export interface LoopOwner {
   /** How many more jobs the worker would take, whatever its free slots. */
@@ -36,6 +37,7 @@ export class ClaimLoop {
   readonly #picker: QueuePicker;
   readonly #concurrency: number;
   readonly #share: number;
+  readonly #spares: Spares | undefined;
   /** Claimed, and waiting for the worker to be empty. */
   #suspects: Run[] = [];
   #alone: Run | undefined;
@@ -44,14 +46,22 @@ export class ClaimLoop {
   /** There may be jobs to claim. */
   #hopeful = true;
   #nudged = false;
+  #refilling = false;
   #justReceived = false;
 
-  constructor(owner: LoopOwner, courier: Courier, picker: QueuePicker, concurrency: number) {
+  constructor(
+    owner: LoopOwner,
+    courier: Courier,
+    picker: QueuePicker,
+    concurrency: number,
+    withSpares: boolean,
+  ) {
     this.#owner = owner;
     this.#courier = courier;
     this.#picker = picker;
     this.#concurrency = concurrency;
     this.#share = Math.max(SMALLEST_SHARE, Math.ceil(concurrency / courier.lanes));
+    this.#spares = withSpares ? new Spares(() => this.returnSpares()) : undefined;
   }
 
   /** A queue may have work. */
@@ -77,6 +87,15 @@ export class ClaimLoop {
     if (run === this.#alone) this.#alone = undefined;
     else if (this.#suspects.length > 0) this.#suspects = this.#suspects.filter((s) => s !== run);
     this.#courier.settle(run);
+    this.#spares?.ended(run);
+    if (this.#refilling || !this.#spares?.size) return;
+    this.#refilling = true;
+    // Not at once: the run has yet to give back its child process.
+    queueMicrotask(this.#refill);
+  }
+
+  returnSpares(): void {
+    while (this.#spares?.size) this.#admit(this.#spares.next(), this.#spares.arrivedAt, true);
   }
 
   /** Claimed runs that have not begun, which a worker that stops has no need to wait for. */
@@ -90,11 +109,14 @@ export class ClaimLoop {
     const courier = this.#courier;
     if (this.#suspects.length > 0) this.#tryAlone();
     while (courier.canSend && !this.#isGathering) {
-      const max = this.#room();
+      const wanted = this.#appetite() - this.#reserved;
+      const free = this.#concurrency - this.runs.size - this.#reserved;
+      const max = Math.max(0, Math.min(wanted, free, this.#share));
       if (!courier.isLoaded && !(max > 0 && this.#hopeful)) break;
       if (max > 0) this.#hopeful = false;
       this.#reserved += max;
-      void courier.send(this.#picker.next(), max).then(this.#receive);
+      const spare = this.#spares?.ask(max, Math.min(wanted - max, this.#concurrency)) ?? 0;
+      void courier.send(this.#picker.next(), max, spare).then(this.#receive);
     }
     if (this.runs.size === 0 && courier.isIdle) this.#owner.quiet();
   };
@@ -103,10 +125,8 @@ export class ClaimLoop {
     return this.#owner.expectsAnEnd() && this.#courier.outcomes < WORTH_A_TRIP;
   }
 
-  #room(): number {
-    if (this.#alone || this.#suspects.length > 0) return 0;
-    const wanted = Math.min(this.#concurrency - this.runs.size, this.#owner.appetite());
-    return Math.max(0, Math.min(wanted - this.#reserved, this.#share));
+  #appetite(): number {
+    return this.#alone || this.#suspects.length > 0 ? 0 : this.#owner.appetite();
   }
 
   readonly #receive = (delivery: Delivery): void => {
@@ -115,17 +135,38 @@ export class ClaimLoop {
     if (this.#justReceived) return void setImmediate(this.#receive, delivery);
     this.#justReceived = true;
     this.#courier.received(delivery);
-    const { claims, more } = delivery.reply;
-    this.#reserved -= delivery.max;
-    if (more || (claims.length > 0 && claims.length === delivery.max)) this.#hopeful = true;
+    const { max, spare, reply } = delivery;
+    const { claims, more } = reply;
+    const now = performance.now();
+    this.#reserved -= max;
+    if (more || (claims.length > 0 && claims.length >= max)) this.#hopeful = true;
     this.#owner.delivered(delivery);
-    for (const claim of claims) {
-      const run = this.#owner.runFor(claim);
-      this.runs.add(run);
-      if ((claim.crashes ?? 0) >= SUSPECT_AFTER) this.#suspects.push(run);
-      else void run.start();
+    for (const claim of claims.slice(0, max)) this.#admit(claim, now);
+    if (spare > 0) {
+      this.#spares?.keep(claims.slice(max), now);
+      this.#refill();
     }
     this.nudge();
+  };
+
+  #admit(claim: Claim, arrivedAt: number, withheld = false): void {
+    const run = this.#owner.runFor(claim);
+    run.arrivedAt = arrivedAt;
+    run.withheld ||= withheld;
+    this.runs.add(run);
+    if ((claim.crashes ?? 0) >= SUSPECT_AFTER) this.#suspects.push(run);
+    else void run.start();
+  }
+
+  readonly #refill = (): void => {
+    const spares = this.#spares as Spares;
+    this.#refilling = true;
+    while (spares.size > 0 && this.runs.size < this.#concurrency) {
+      // No timer fires while handlers block the event loop.
+      if (spares.areOverdue || this.#appetite() <= 0) this.returnSpares();
+      else this.#admit(spares.next(), spares.arrivedAt);
+    }
+    this.#refilling = false;
   };
 
   #tryAlone(): void {

@@ -19,6 +19,7 @@ export interface Delivery {
   /** The runs whose outcomes went along. */
   runs: Run[];
   max: number;
+  spare: number;
   reply: Exchanged;
 }
 
@@ -83,8 +84,8 @@ export class Courier implements Uplink {
     return this.#receipt.promise;
   }
 
-  /** Sends all that is gathered, and claims up to `max`. Call it only if `canSend`. */
-  async send(queues: string[], max: number): Promise<Delivery> {
+  /** Sends all that is gathered, and claims up to `max` and `spare`. Call it only if `canSend`. */
+  async send(queues: string[], max: number, spare: number): Promise<Delivery> {
     const lane = this.#lanes.find((one) => !one.busy) as Lane;
     const runs = this.#takeRuns();
     const updated = this.#receipt;
@@ -96,6 +97,7 @@ export class Courier implements Uplink {
       outcomes: runs.map((run) => (run.ending as Ending).outcome),
       queues,
       max,
+      spare,
     };
     this.#receipt = undefined;
     if (updated) this.#updates.clear();
@@ -107,7 +109,7 @@ export class Courier implements Uplink {
     const reply = await this.#insist(request, runs);
     if (holdsUp) this.#updating = false;
     updated?.resolve();
-    return { lane, runs, max, reply };
+    return { lane, runs, max, spare, reply };
   }
 
   /** Frees the lane, so that the worker never looks idle while claims are on their way to it. */

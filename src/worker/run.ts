@@ -49,6 +49,8 @@ export class Run {
   /** For `Slots`. */
   slot = 0;
   serial = 0;
+  /** When its claim reached the worker. */
+  arrivedAt = 0;
   startedAt = 0;
   duration = 0;
   readonly #owner: RunOwner;

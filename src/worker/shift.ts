@@ -4,7 +4,7 @@ import { BackshiftError } from '../base/errors.js';
 import { sleep } from '../base/timer.js';
 import type { WorkerInfo } from '../events/life-cycle.js';
 import { JobCancelledError } from '../jobs/errors.js';
-import type { Claim, Pulse } from '../store/contract/index.js';
+import type { Capabilities, Claim, Pulse } from '../store/contract/index.js';
 import { aftermath } from './aftermath.js';
 import { ClaimLoop, type LoopOwner } from './claim-loop.js';
 import { Courier, type Delivery } from './courier.js';
@@ -57,7 +57,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   /** Claims that arrive from now on go straight back. */
   #handingBack = false;
 
-  constructor(crew: Crew, id: string, lanes: number) {
+  constructor(crew: Crew, id: string, { lanes, spares }: Capabilities) {
     const { host, settings, outage } = crew;
     this.#crew = crew;
     this.host = host;
@@ -66,7 +66,7 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
     setMaxListeners(0, this.#over.signal);
     this.worker = { id, queues: settings.queues };
     this.uplink = new Courier(host.link, id, lanes, outage, () => this.loop.loaded());
-    this.loop = new ClaimLoop(this, this.uplink, crew.picker, settings.concurrency);
+    this.loop = new ClaimLoop(this, this.uplink, crew.picker, settings.concurrency, spares);
     this.heartbeat = new Heartbeat(host, id, settings.lease, outage, this);
   }
 
@@ -173,6 +173,8 @@ export class Shift implements RunOwner, LoopOwner, HeartbeatOwner {
   pulse({ evicted, cancelled, orders }: Pulse): void {
     if (evicted) this.#evicted();
     const tokens = new Set(cancelled);
+    // The store ends a spare that was cancelled, as it gets it back.
+    if (tokens.size > 0) this.loop.returnSpares();
     for (const run of this.loop.runs.all().filter(({ claim }) => tokens.has(claim.token))) {
       void run.interrupt(new JobCancelledError(run.claim.id), 'cancel');
     }

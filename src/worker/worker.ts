@@ -168,12 +168,12 @@ export class QueueWorker implements Worker, Crew {
     for (let failures = 0; !signal.aborted; failures++) {
       const joinedAt = monotonic();
       try {
-        const lanes = await this.host.link.call(async (store) => {
+        const capabilities = await this.host.link.call(async (store) => {
           await store.workers.join(profile);
-          return store.capabilities.lanes;
+          return store.capabilities;
         });
         const rejoined = failures > 0 || this.#shift !== undefined;
-        const shift = new Shift(this, profile.id, lanes);
+        const shift = new Shift(this, profile.id, capabilities);
         this.#shift = shift;
         if (rejoined) shift.heartbeat.vitals.lostTouch();
         await shift.heartbeat.start(joinedAt, this.dieWhenWedged);

@@ -87,7 +87,7 @@ export function withState(broker: Broker, state: Connection): Connection {
   }
 
   return {
-    capabilities: { ...state.capabilities, transactions: false },
+    capabilities: { ...state.capabilities, transactions: false, spares: false },
     jobs: {
       async add(jobs, tx) {
         refuseTransaction(tx);

@@ -15,7 +15,7 @@ export function withoutState(broker: Broker): Connection {
   const directory = new Directory(broker);
   const [schedules, cache] = [refuse('A schedule'), refuse('The cache, or a retry budget,')];
   return {
-    capabilities: { state: false, browse: false, transactions: false, lanes: 1 },
+    capabilities: { state: false, browse: false, transactions: false, spares: false, lanes: 1 },
     jobs: jobsOf(broker, consumers, directory),
     workers: workersOf(broker, consumers, directory),
     inspection: inspectionOf(broker, consumers, directory),

@@ -83,6 +83,8 @@ export interface Exchange {
   /** Each is emptied before the next is tried. Paused ones are skipped. */
   queues: string[];
   max: number;
+  /** Up to so many claims more, which may wait for a slot. None is of a job that has rules. */
+  spare?: number;
 }
 
 export interface Remark {

@@ -67,6 +67,8 @@ export interface Capabilities {
   browse: boolean;
   /** `add` takes a `tx`. */
   transactions: boolean;
+  /** An exchange is dear enough to be worth filling, and heeds `spare`. */
+  spares: boolean;
   /** How many exchanges of one worker are worth having under way at once. */
   lanes: number;
 }

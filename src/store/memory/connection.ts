@@ -56,7 +56,7 @@ export function createNamespace(now: () => number): () => Connection {
       if (closed) throw new StoreError('STORE_CLOSED', 'The connection to memory: is closed.');
     };
     return {
-      capabilities: { state: true, browse: true, transactions: false, lanes: 1 },
+      capabilities: { state: true, browse: true, transactions: false, spares: false, lanes: 1 },
       jobs: promised(jobs, check),
       workers: promised(workers, check),
       inspection: promised(inspection, check),

@@ -49,7 +49,7 @@ export async function connect(target: Target, context: StoreContext): Promise<Co
 
   const exchanges = new Exchanges(runner);
   const own: Connection = {
-    capabilities: { state: true, browse: true, transactions: false, lanes: 2 },
+    capabilities: { state: true, browse: true, transactions: false, spares: false, lanes: 2 },
     jobs: {
       add: (jobs, tx) => add(runner, jobs, tx),
       exchange: (request) => exchanges.exchange(request),

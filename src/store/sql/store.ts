@@ -57,8 +57,14 @@ function connectionTo(database: Database, backend: SqlBackend, context: StoreCon
   }
 
   return {
-    // Much of an exchange's cost is the same at any size, so two half batches are slower than one.
-    capabilities: { state: true, browse: true, transactions: true, lanes: 1 },
+    capabilities: {
+      state: true,
+      browse: true,
+      transactions: true,
+      spares: dialect.concurrent,
+      // Much of an exchange's cost is the same at any size, so two half batches are slower than one.
+      lanes: 1,
+    },
     jobs: {
       add: (jobs, tx) =>
         tx === undefined ? addOnce(runner, jobs) : runner.write((txn) => add(txn, jobs), tx),

@@ -10,6 +10,7 @@ import { records } from './cases/records.js';
 import { refusals } from './cases/refusals.js';
 import { results } from './cases/results.js';
 import { schedules } from './cases/schedules.js';
+import { spares } from './cases/spares.js';
 import { carriedText, keptText } from './cases/text.js';
 import { unique } from './cases/unique.js';
 import { values } from './cases/values.js';
@@ -32,6 +33,7 @@ const GROUPS: [title: string, cases: Cases, needs: Need[]][] = [
   ['cached results', results, FULL],
   ['locks', locks, FULL],
   ['rates', rates, FULL],
+  ['spares', spares, [...FULL, 'spares']],
   ['parents', parents, FULL],
   ['inspection', inspection, FULL],
   ['schedules', schedules, FULL],

@@ -5,6 +5,7 @@ import { raw, type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import type { Shortcut } from '../exchanges.js';
 import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/backlog.js';
+import { mostOf } from '../verbs/claim.js';
 import { type Cohort, cohortsOf } from '../verbs/completions.js';
 import { plainSuffix } from '../verbs/token.js';
 import { BETWEEN_FIELDS, expressName } from './express-function.js';
@@ -48,9 +49,10 @@ export class Express implements Shortcut {
   }
 
   async exchange(request: Exchange): Promise<Exchanged | undefined> {
-    const { turn, outcomes, max } = request;
+    const { turn, outcomes } = request;
+    const size = Math.max(outcomes.length, mostOf(request));
     // A lane's first turn makes its row.
-    if (turn === 1 || this.#detour-- > 0 || Math.max(outcomes.length, max) > MOST_JOBS) return;
+    if (turn === 1 || this.#detour-- > 0 || size > MOST_JOBS) return;
     const cohorts = cohortsOf(request, Infinity);
     this.#prelude ??= await this.#runner.read(preludeOfCall);
     const prelude = this.#prelude;
@@ -79,14 +81,15 @@ export class Express implements Shortcut {
     request: Exchange,
     cohorts: Cohort[],
   ): Steps<Claim[] | undefined> {
-    const { worker, lane, turn, queues, max } = request;
-    const marked = max > 0 ? firstMarked(this.#bookmarks, queues) : undefined;
+    const { worker, lane, turn, queues } = request;
+    const most = mostOf(request);
+    const marked = most > 0 ? firstMarked(this.#bookmarks, queues) : undefined;
     const mark = marked === undefined ? undefined : this.#bookmarks.get(marked);
     const row = yield* txn.ask<{ answer: string | null }>(
       ...prelude,
       sql`SELECT ${raw(expressName(txn.tables))}(${this.#lockWait}, ${worker}, ${lane}, ${turn},
         ${this.#clearTurn(request, cohorts)}, ${txn.shard()}, ${txn.lastPlace}, ${completionsOf(cohorts)},
-        ${flag(this.#anyUntracked)}, ${arrayOf(queues)}, ${max},
+        ${flag(this.#anyUntracked)}, ${arrayOf(queues)}, ${most},
         ${marked ?? null}, ${mark?.tier ?? 0}, ${mark?.place ?? 0}, ${mark?.jumps ?? 0}) AS answer`,
     );
     if (!row?.answer) return undefined;
@@ -96,7 +99,7 @@ export class Express implements Shortcut {
     this.#latest = { request, headings };
     if (marked !== undefined) this.#bookmarks.delete(marked);
     const claims = claimsOf(fields, headings, queues);
-    if (claims?.length === max && max > 0) this.#mark(queues, headings.at(-1) as Heading, mark);
+    if (claims?.length === most && most > 0) this.#mark(queues, headings.at(-1) as Heading, mark);
     return claims;
   }
 

@@ -27,6 +27,9 @@ interface Guess {
   bookmark?: Bookmark;
 }
 
+/** The most that an exchange may claim. */
+export const mostOf = ({ max, spare = 0 }: Exchange): number => max + spare;
+
 /** Gathers the claims of one exchange. */
 export class Claimer {
   readonly claims: Claim[] = [];
@@ -38,6 +41,7 @@ export class Claimer {
   readonly #bookmarks: Bookmarks;
   /** The last job of each read that was dealt with. */
   readonly #reached = new Set<Ready>();
+  #most: number;
   #parked = 0;
 
   constructor(txn: Txn, request: Exchange, pid: number, bookmarks: Bookmarks) {
@@ -45,6 +49,7 @@ export class Claimer {
     this.#request = request;
     this.#pid = pid;
     this.#bookmarks = bookmarks;
+    this.#most = mostOf(request);
   }
 
   hasLeftSomeOf(ready: Ready[]): boolean {
@@ -84,14 +89,16 @@ export class Claimer {
   }
 
   #wanted(): number {
-    return this.#request.max - this.claims.length;
+    return Math.max(0, this.#most - this.claims.length);
   }
 
   /** Starts or parks jobs in order until the worker is full, and gives the last that it dealt with. */
   *#start(queue: string, ready: Ready[], fewRun: boolean): Steps<Ready | undefined> {
     const txn = this.#txn;
-    const { worker } = this.#request;
+    const { worker, max } = this.#request;
     const others = ready.filter((job) => job.plain_keep === null).map((job) => job.seq);
+    // A claim takes a lock or a turn at a rate limit, which a job should not hold as it waits for a slot.
+    if (others.length > 0) this.#most = max;
     const parents =
       others.length > 0 ? yield* prepare(txn, yield* txn.lockJobs(others)) : undefined;
     const run = txn.back();

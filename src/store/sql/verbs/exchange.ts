@@ -11,7 +11,7 @@ import {
   type Ready,
   readyQuery,
 } from './backlog.js';
-import { Claimer, claimOf } from './claim.js';
+import { Claimer, claimOf, mostOf } from './claim.js';
 import { checkCohort, cohortsOf, completeCohorts } from './completions.js';
 import {
   ANCHOR_LANE,
@@ -38,14 +38,15 @@ export function* exchange(
   answered: number,
   bookmarks: Bookmarks,
 ): Steps<Exchanged | undefined> {
-  const { worker, turn, queues, max } = request;
+  const { worker, turn, queues } = request;
+  const most = mostOf(request);
   // Jobs that a failed try read past are still waiting.
   if (txn.retried) bookmarks.clear();
   const cohorts = txn.retried ? undefined : cohortsOf(request);
-  const marked = cohorts && max > 0 ? firstMarked(bookmarks, queues) : undefined;
+  const marked = cohorts && most > 0 ? firstMarked(bookmarks, queues) : undefined;
   const bookmark = marked === undefined ? undefined : bookmarks.get(marked);
   const locking = (cohorts ?? []).map((cohort) => checkCohort(txn, worker, cohort));
-  if (marked !== undefined) locking.push(readyQuery(txn, marked, max, bookmark));
+  if (marked !== undefined) locking.push(readyQuery(txn, marked, most, bookmark));
   if (locking.length > 0) txn.stopWaitingForGuards();
   const [lanes = [], shards = [], ...locked] = yield* txn.readAll([
     lockLane(txn, worker, request.lane),
