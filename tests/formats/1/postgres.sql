@@ -30,21 +30,30 @@ BEGIN
   IF NOT FOUND OR latest.turn <> nth - 1 THEN RETURN NULL; END IF;
   IF any_untracked AND done <> '{}' THEN
     IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
-      DELETE FROM sample_jobs WHERE keep = 0 AND worker = who AND state = 3 AND flags = 0 AND run = done_run
-        AND seq BETWEEN done[1] AND done[cardinality(done)];
+      DELETE FROM sample_jobs WHERE keep = 0 AND worker = who AND state = 3 AND flags = 0
+        AND seq BETWEEN done[1] AND done[cardinality(done)] AND run = done_run;
     ELSE
-      DELETE FROM sample_jobs WHERE keep = 0 AND seq = ANY(done) AND worker = who AND state = 3 AND flags = 0
-      AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
+      DELETE FROM sample_jobs WHERE keep = 0 AND worker = who AND state = 3 AND flags = 0
+        AND seq = ANY(done) AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
     END IF;
     GET DIAGNOSTICS ended = ROW_COUNT;
   END IF;
   IF ended < cardinality(done) THEN
-    UPDATE sample_jobs SET state = 5, shelf = 5, line = '', tier = 0,
+    IF in_order AND done_run IS NOT NULL AND done[cardinality(done)] - done[1] < cardinality(done) THEN
+      UPDATE sample_jobs SET state = 5, shelf = 5, line = '', tier = 0,
       place = stamp + CASE WHEN in_order THEN 1 ELSE array_position(done, seq) END,
       expires = millis + keep, finished_at = millis,
       result = results[array_position(done, seq)], error = NULL, error_name = NULL
-      WHERE keep > 0 AND seq = ANY(done) AND worker = who AND state = 3 AND flags = 0
-      AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
+      WHERE keep > 0 AND worker = who AND state = 3 AND flags = 0
+        AND seq BETWEEN done[1] AND done[cardinality(done)] AND run = done_run;
+    ELSE
+      UPDATE sample_jobs SET state = 5, shelf = 5, line = '', tier = 0,
+      place = stamp + CASE WHEN in_order THEN 1 ELSE array_position(done, seq) END,
+      expires = millis + keep, finished_at = millis,
+      result = results[array_position(done, seq)], error = NULL, error_name = NULL
+      WHERE keep > 0 AND worker = who AND state = 3 AND flags = 0
+        AND seq = ANY(done) AND run = coalesce(done_run, done_runs[array_position(done, seq)]);
+    END IF;
     GET DIAGNOSTICS changed = ROW_COUNT;
     ended := ended + changed;
     stamp := stamp + ended;
@@ -129,20 +138,21 @@ CREATE TABLE public.sample_guards (
 );
 CREATE TABLE public.sample_jobs (
     seq bigint NOT NULL,
+    retired bigint DEFAULT 0 NOT NULL,
+    place bigint NOT NULL,
+    shelf integer NOT NULL,
+    tier integer NOT NULL,
+    id text NOT NULL COLLATE pg_catalog."C",
+    line text NOT NULL COLLATE pg_catalog."C",
+    due bigint,
+    due_place bigint,
+    expires bigint,
     state integer NOT NULL,
     run bigint,
     pid bigint,
     started_at bigint,
     worker text,
-    shelf integer NOT NULL,
-    line text NOT NULL COLLATE pg_catalog."C",
-    tier integer NOT NULL,
-    place bigint NOT NULL,
     arrival bigint NOT NULL,
-    due bigint,
-    expires bigint,
-    id text NOT NULL COLLATE pg_catalog."C",
-    retired bigint DEFAULT 0 NOT NULL,
     name text NOT NULL,
     queue text NOT NULL COLLATE pg_catalog."C",
     priority integer NOT NULL,
@@ -259,25 +269,25 @@ CREATE TABLE public.sample_workers (
     profile text NOT NULL,
     orders text NOT NULL
 );
-INSERT INTO public.sample_edges VALUES (12, 0, NULL, '{"id":"completed","name":"plain","queue":"default","args":"[{\"__type\":\"encrypted\",\"value\":\"v1:k1:omM6qV5tO6BX7HyNu1OAZizVmbE1sk36qGlPGsjCzVtjanB/ptaeSm+0L0hnhVQ9y3crucU=\"}]","priority":0,"state":"completed","attempt":1,"result":"{\"__type\":\"encrypted\",\"value\":\"v1:k1:OyCe2x25JgStE9OJ32VUEfdGwRyW2BqDs0O+/uaVw/z9o39/shx4NLacardYThnRfuWwbPcTEn7eLbT05l6anro0d91fariw1MW71SV5biYY3TgPEAvxwCwk3NKQCLN4hV3uFVXlpg==\"}","worker":"sample:26519:b242c891","pid":26519,"enqueuedAt":1797878599207,"startedAt":1797878599289,"finishedAt":1797878599330}');
+INSERT INTO public.sample_edges VALUES (12, 0, NULL, '{"id":"completed","name":"plain","queue":"default","args":"[{\"__type\":\"encrypted\",\"value\":\"v1:k1:VoiPwiqSHVbPHrmoA3o4QZEsS7HO3IljUW/VIQrgPVSLhnAi35qUFnGKeQZHOscMVtNYUWo=\"}]","priority":0,"state":"completed","attempt":1,"result":"{\"__type\":\"encrypted\",\"value\":\"v1:k1:6gVa0wI7dmC2N39O/LAslCsY/kgehWqKJX2k7TS5nBE+LwlMJqwMdWjK7PnzK40b92O3iXDWZjmmQvTA/3LMF/Y4qhaqYB7JCrDZdz4nbS+mCEhV6MPMaPFWdcr6VlJVZunvx2H0EQ==\"}","worker":"sample:21625:31bc3e13","pid":21625,"enqueuedAt":1798115926878,"startedAt":1798115926937,"finishedAt":1798115926964}');
 INSERT INTO public.sample_edges VALUES (12, 1, 9, NULL);
-INSERT INTO public.sample_entries VALUES ('362d0201-8535-4f6d-a917-0c59656892ce', 1797878608207, 'null');
-INSERT INTO public.sample_entries VALUES ('343635c1-e46e-4a40-b6a3-1356480e7f0c', 1797878608235, 'null');
-INSERT INTO public.sample_entries VALUES ('ba5d379f-2b2f-4ee8-9e0d-d10af7cd1db7', 1797878608243, 'null');
-INSERT INTO public.sample_entries VALUES ('d58b7043-9679-473a-acca-8e5bbd84d148', 1797878608248, 'null');
-INSERT INTO public.sample_entries VALUES ('6f5487ce-0e30-4899-8d65-704e6159896f', 1797878608254, 'null');
-INSERT INTO public.sample_entries VALUES ('cc13b2b9-5f37-4ff3-aee6-2e19aa5b4eab', 1797878608257, 'null');
-INSERT INTO public.sample_entries VALUES ('90028268-bfbf-4fa1-a410-07d0359cbbf8', 1797878608259, 'null');
-INSERT INTO public.sample_entries VALUES ('39b9d08f-3f2a-40ae-83ca-528583776e03', 1797878608261, 'true');
-INSERT INTO public.sample_entries VALUES ('rBtj3N7gPRthVUQ7EePVfYcI1hlLuFN34k5BL_7pjVE', 33333878599330, '["cached",1797878599330,33333878599330]');
-INSERT INTO public.sample_entries VALUES ('BIvw-dA7LDoujLnaq3IUaRrBiSDhmj3AZD2NLyiiZjM', 1798483399392, '{"v":1,"queues":[["default",{"completed":3,"failed":1,"retried":1,"cancelled":0,"wait":{"counts":[0,0,0,0,0,4,1,0,0,0,0,0,0,0,0,0,0,0],"sum":437},"run":{"counts":[3,2,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0],"sum":5.377796000000217}}]],"cache":{"hits":0,"staleHits":0,"misses":0,"loads":0,"errors":0},"hour":[[29964643,3,1,1]],"day":[[1997642,3,1,1]]}');
-INSERT INTO public.sample_entries VALUES ('TFK3_AnmZPFu-i0qZio_sD_KO1xjOaSIkSWL_3ryaLg', 33333878604397, '1cf8ea1d5["B0H9Ic1S8hrW0",0,33333878599396,33333878604396,33333878604396,[],true]
-v1:k1:IJKZveWW59gGVzErjplZdjkfdKgq+MF2E+mxT+9NTmjjdA7Z/Y0Cy/InKIsNlCd0hfkJfS9Ad26BzfjDblZBapEaM5svs5GiFx+t3gOEoOR/');
-INSERT INTO public.sample_entries VALUES ('cfe3c8aa-ec0f-47ce-8558-1e02481b0afa', 1797878608399, 'null');
-INSERT INTO public.sample_entries VALUES ('953f43f1-a8cf-49cb-b871-7a79b6d5a8fe', 1797878608404, 'null');
-INSERT INTO public.sample_entries VALUES ('3787b100-6d9b-4186-96af-12aebb928ed9', 1797878608411, 'null');
-INSERT INTO public.sample_entries VALUES ('94ea7927-6c07-4fa2-8bdc-8073ebad2f2a', 1797878608417, 'null');
-INSERT INTO public.sample_entries VALUES ('1861422e-6106-4a80-a367-a65fb76ab1c1', 1797878608421, 'null');
+INSERT INTO public.sample_entries VALUES ('e1944ea9-e158-466c-8ae2-4d652d43bbb8', 1798115935878, 'null');
+INSERT INTO public.sample_entries VALUES ('6f0abb70-5f38-4251-97d5-2e3599d2fb23', 1798115935892, 'null');
+INSERT INTO public.sample_entries VALUES ('1dc56187-53fd-40c2-9add-f16a355940ea', 1798115935896, 'null');
+INSERT INTO public.sample_entries VALUES ('a312fd65-c1f8-4a3e-9c59-7d76ce496531', 1798115935901, 'null');
+INSERT INTO public.sample_entries VALUES ('c74eb2f4-4e9f-4f30-964e-6b8cbffefee6', 1798115935907, 'null');
+INSERT INTO public.sample_entries VALUES ('2c653cc6-a3bb-4dca-bbee-5a8bbd54fdf7', 1798115935909, 'null');
+INSERT INTO public.sample_entries VALUES ('8c1eff4c-2dba-42f7-9417-0625b9817083', 1798115935911, 'null');
+INSERT INTO public.sample_entries VALUES ('85cc83cb-6cbd-4507-b903-5df0505d5c0d', 1798115935914, 'true');
+INSERT INTO public.sample_entries VALUES ('rBtj3N7gPRthVUQ7EePVfYcI1hlLuFN34k5BL_7pjVE', 33334115926964, '["cached",1798115926964,33334115926964]');
+INSERT INTO public.sample_entries VALUES ('BIvw-dA7LDoujLnaq3IUaRrBiSDhmj3AZD2NLyiiZjM', 1798720726988, '{"v":1,"queues":[["default",{"completed":3,"failed":1,"retried":1,"cancelled":0,"wait":{"counts":[0,0,0,0,0,5,0,0,0,0,0,0,0,0,0,0,0,0],"sum":327},"run":{"counts":[3,2,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0],"sum":3.934861000000012}}]],"cache":{"hits":0,"staleHits":0,"misses":0,"loads":0,"errors":0},"hour":[[29968598,3,1,1]],"day":[[1997906,3,1,1]]}');
+INSERT INTO public.sample_entries VALUES ('TFK3_AnmZPFu-i0qZio_sD_KO1xjOaSIkSWL_3ryaLg', 33334115931991, '12af61ed8["Zfxt6YxQZeCH0",0,33334115926991,33334115931991,33334115931991,[],true]
+v1:k1:GNDehr3a1eDKcqlDh1SJBw9/97jbcmrbU2/xgqXusedTx/eYmJ9ysoTrj7isDJavwdvktMq1QTKnpl1rwDWEAPGyJHrIM4nJRP9tH2Pf33rZ');
+INSERT INTO public.sample_entries VALUES ('43b2d97a-d36e-47a6-982c-299be49f2c64', 1798115935994, 'null');
+INSERT INTO public.sample_entries VALUES ('ee20423a-1f9d-4c5a-99aa-13fb6f919a7a', 1798115935997, 'null');
+INSERT INTO public.sample_entries VALUES ('4ed52eca-e103-4489-8dd0-81c7dc5fb2d1', 1798115936002, 'null');
+INSERT INTO public.sample_entries VALUES ('3664f20e-58ba-463c-b6ae-117e25288c9b', 1798115936007, 'null');
+INSERT INTO public.sample_entries VALUES ('255df4a1-7d2d-434c-8a6b-4e45800170dd', 1798115936010, 'null');
 INSERT INTO public.sample_guards VALUES (0);
 INSERT INTO public.sample_guards VALUES (1);
 INSERT INTO public.sample_guards VALUES (2);
@@ -342,40 +352,40 @@ INSERT INTO public.sample_guards VALUES (60);
 INSERT INTO public.sample_guards VALUES (61);
 INSERT INTO public.sample_guards VALUES (62);
 INSERT INTO public.sample_guards VALUES (63);
-INSERT INTO public.sample_jobs VALUES (7, 7, NULL, NULL, NULL, NULL, 7, '', 0, 1797878599261775, 1797878599259334, NULL, 33333878599261, 'cancelled', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599259, NULL, 1797878599261, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:OoiOvR28GTYTKlqXyqti2UhMnRpinE3gaTskXY+K2so="}]');
-INSERT INTO public.sample_jobs VALUES (6, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599289085, 1797878599257106, NULL, NULL, 'parked', 0, 'metered', 'default', 0, 31536000000000, 129, 1, 0, 0, 0, NULL, 1797878599257, NULL, NULL, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:rMfWUwPVdsbrsVHOiD0UYhbbElP+yec0839bFFqFG9F2kVuJcgrVsdcJCZs9BSs="}]');
-INSERT INTO public.sample_jobs VALUES (4, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330734, 1797878599248098, NULL, 33333878599330, 'cached', 0, 'cached', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797878599248, NULL, 1797878599330, NULL, '{"unique":{"until":"finished","replace":false,"cache":{"fresh":31536000000000,"stale":0},"key":"cached:ee7ce9b1e0d1533ff7e3e9a38fe0c82f806946afe425b05617d501aa334e9b82"}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:JuOKe4Edq4olDF3oq8e0YMhpFVFHWK8+Yg9yDD3XWA9bjFjk3hcqkgStS8CKGpSYAcidjdmnscrw8kSiot8fJk0hDgTpo+kMCGB9KvIt+1KICDezVaMqSB4zdhqXII7liQ=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:wdFYCdz5ysumm+yil4ypXwucX5hb0SqMoyEkKuV3eI5QurT9jTS3Kvx/ZwnMdCg="}]');
-INSERT INTO public.sample_jobs VALUES (5, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330735, 1797878599254678, NULL, 33333878599330, 'metered', 0, 'metered', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1797878599254, NULL, 1797878599330, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:MmAVVipKZFjTIOtejpO+X7OJVTvqJJZYke4ceKld0V7j6qFE+6HzgkwDYubCCCnSg/u2m4jdQ98rMZKHqzdyw1pabqcHNZB1/njxqw9j4Dj2einomqR8M741hMkdyD+Yie8="}', NULL, '[{"__type":"encrypted","value":"v1:k1:x7FVu6GCod8Mm/BmHpk8XbwzujgXl3pQc0f4mCkb+qZqVrMAhTYb8ESYaZLVYJGj"}]');
-INSERT INTO public.sample_jobs VALUES (2, 6, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 6, '', 0, 1797878599330736, 1797878599235504, NULL, NULL, 'failed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599235, NULL, 1797878599330, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:Rr78VPOQ8ydkEvw07waEsCQpKK4HG12Bct3HVI/LPJS10Zn4CXL4il++Rww="}]');
-INSERT INTO public.sample_jobs VALUES (3, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797878599330737, 1797878599243352, 33333878599330, NULL, 'retrying', 0, 'retried', 'default', 0, 31536000000000, 0, 2, 0, 0, 0, NULL, 1797878599243, 33333878599330, NULL, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, '{"failures":[{"attempt":1,"at":1797878599327,"name":"Error","message":"Out of paper"}]}', '[{"__type":"encrypted","value":"v1:k1:s9OKa4B4iVTJY55o3U3unpcdZgBscinMtpUmUiuBr5xBu8FoZhQtffeRFUI="}]');
-INSERT INTO public.sample_jobs VALUES (1, 5, 1797878599289084, 26519, 1797878599289, 'sample:26519:b242c891', 5, '', 0, 1797878599330727, 1797878599207524, NULL, 33333878599330, 'completed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599207, NULL, 1797878599330, NULL, NULL, NULL, NULL, '{"__type":"encrypted","value":"v1:k1:OyCe2x25JgStE9OJ32VUEfdGwRyW2BqDs0O+/uaVw/z9o39/shx4NLacardYThnRfuWwbPcTEn7eLbT05l6anro0d91fariw1MW71SV5biYY3TgPEAvxwCwk3NKQCLN4hV3uFVXlpg=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:omM6qV5tO6BX7HyNu1OAZizVmbE1sk36qGlPGsjCzVtjanB/ptaeSm+0L0hnhVQ9y3crucU="}]');
-INSERT INTO public.sample_jobs VALUES (8, 1, NULL, NULL, NULL, NULL, 1, 'default', 0, 1797878599399897, 1797878599399897, 32472144000000, NULL, 'delayed', 0, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1797878599399, 32472144000000, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:5Jk5Qm0FbGcu6UJkc02Rv3pEjH74euqMUCuOJMcfyGgMLnSD6gMuef0X3PzQ7A=="}]');
-INSERT INTO public.sample_jobs VALUES (11, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599417881, 1797878599417881, NULL, NULL, 'in-line', 0, 'locked', 'default', 0, 31536000000000, 33, 1, 0, 0, 0, NULL, 1797878599417, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:C2yHrSod5rs20o2QX9J3nwq7WRVQnl3uEXeaQjLVrSJURfCOXU+vrFk25TUN"}]');
-INSERT INTO public.sample_jobs VALUES (9, 0, NULL, NULL, NULL, NULL, 0, 'paused', -5, 1797878599404962, 1797878599404962, NULL, NULL, 'waiting', 0, 'unique', 'paused', 5, 31536000000000, 5, 1, 0, 0, 0, 33333878599404, 1797878599404, NULL, NULL, NULL, '{"unique":{"until":"finished","replace":false,"key":"unique:90a4c8b72b8e408a01aaf54bc2c8633de6772c1a4d6099869edb2feb99383809"}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:J/0QeaYoEVzA5yJMHvA9E8rjX5ZXy4ioVvgvk0Dg5GT3DsUvr2rsRsppmrpewcDw"}]');
-INSERT INTO public.sample_jobs VALUES (12, 2, NULL, NULL, NULL, NULL, 2, 'default', 0, 1797878599421735, 1797878599421735, NULL, NULL, 'child', 0, 'plain', 'default', 0, 31536000000000, 1, 1, 0, 0, 1, NULL, 1797878599421, NULL, NULL, NULL, '{"parents":{"ids":["completed","waiting"],"runAnyway":false}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:kWNb74tO/0lQc0cDKjaTa6e1n+UnQKtOoo0fxL7ijIaMeujoNzZ1lg/IsGpyYA=="}]');
-INSERT INTO public.sample_jobs VALUES (10, 3, 1797878599657881, 26519, 1797878599657, 'sample:26519:735c6fa7', 3, 'default', 0, 1797878599411087, 1797878599411087, NULL, NULL, 'running', 0, 'locked', 'default', 0, 31536000000000, 17, 1, 0, 0, 0, NULL, 1797878599411, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:7ltNjL2sKLaEgNBYgZPgP7sR3sAGhW+sna5TOhQBVdYdrqgeW+aykDaQPA=="}]');
-INSERT INTO public.sample_lanes VALUES ('sample:26519:735c6fa7', -1, 26519, 0, NULL);
-INSERT INTO public.sample_lanes VALUES ('sample:26519:735c6fa7', 0, 26519, 1, '{"hauls":[{"run":1797878599657881,"seqs":[10]}],"remarks":[]}');
+INSERT INTO public.sample_jobs VALUES (7, 0, 1798115926914281, 7, 0, 'cancelled', '', NULL, NULL, 33334115926914, 7, NULL, NULL, NULL, NULL, 1798115926911619, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1798115926911, NULL, 1798115926914, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:LvNW5nAOgWggRsJ9Y0IH8TLtycWaZ4YVYuvUnGFN8ao="}]');
+INSERT INTO public.sample_jobs VALUES (6, 0, 1798115926946897, 2, 0, 'parked', 'default', NULL, NULL, NULL, 2, NULL, NULL, NULL, NULL, 1798115926909443, 'metered', 'default', 0, 31536000000000, 129, 1, 0, 0, 0, NULL, 1798115926909, NULL, NULL, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:CeRGcUuLuz421uEynhg8D7nFCPHogfq6WGeH4I5fz351cvpL7T5LVZzxFn/U4ys="}]');
+INSERT INTO public.sample_jobs VALUES (4, 0, 1798115926964582, 5, 0, 'cached', '', NULL, NULL, 33334115926964, 5, 1798115926946896, 21625, 1798115926937, 'sample:21625:31bc3e13', 1798115926901058, 'cached', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1798115926901, NULL, 1798115926964, NULL, '{"unique":{"until":"finished","replace":false,"cache":{"fresh":31536000000000,"stale":0},"key":"cached:ee7ce9b1e0d1533ff7e3e9a38fe0c82f806946afe425b05617d501aa334e9b82"}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:n4S5AvFngy8uztPTbEGs+fi2TX81D6P34WmxQ1hzomwh94WNI03WELz7ypSonBtG8JJCZACGc+IQy9SgSGF22hQ1Hh0Gd6a98mTUkQkJEWY5kwNw2zF7VaF2BvGcSlmONQ=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:PXV63sHKD7IyyCBGnNmm/s0bKH9lAnFBB2z6K6G8xPExJOpIgig+2SgbuzDiREM="}]');
+INSERT INTO public.sample_jobs VALUES (5, 0, 1798115926964583, 5, 0, 'metered', '', NULL, NULL, 33334115926964, 5, 1798115926946896, 21625, 1798115926937, 'sample:21625:31bc3e13', 1798115926907006, 'metered', 'default', 0, 31536000000000, 1, 1, 0, 0, 0, NULL, 1798115926907, NULL, 1798115926964, NULL, '{"rate":{"key":"metered:4e33e2c6b9f92ca865579d52fff2a485317d9a24472d143a7cb02be9b9b917af","max":1,"per":31536000000000}}', NULL, NULL, '{"__type":"encrypted","value":"v1:k1:8d3RvqBKc38blXbpXcuYpraNFmoAyi6UZMmQ20+RxQa5P3VDi2ZZQx55RQ3vTXW1XXi6ZcgLwxr6bCX0tXQkWranGzBi0KIa6tL85jtaa6tn+vwfBKLkaRFA/yjZ6SlStnU="}', NULL, '[{"__type":"encrypted","value":"v1:k1:kweM1rAWm7z6M7c5x1xoiem3QmjkIwUImvvtwgzGVCn41n/c+RVq9OvtBnusXI3b"}]');
+INSERT INTO public.sample_jobs VALUES (2, 0, 1798115926964584, 6, 0, 'failed', '', NULL, NULL, NULL, 6, 1798115926946896, 21625, 1798115926937, 'sample:21625:31bc3e13', 1798115926892363, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1798115926892, NULL, 1798115926964, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:VB9XFTGx99SEck7nSxCEZPfXnNbFdUYVMuQvycjc2Ha7Rj2pMz+3gRIJkTs="}]');
+INSERT INTO public.sample_jobs VALUES (3, 0, 1798115926964585, 1, 0, 'retrying', 'default', 33334115926964, 1798115926964585, NULL, 1, NULL, NULL, NULL, NULL, 1798115926896657, 'retried', 'default', 0, 31536000000000, 0, 2, 0, 0, 0, NULL, 1798115926896, 33334115926964, NULL, 'Error', NULL, '{"name":"Error","message":"Out of paper","stack":"Error: Out of paper"}', NULL, NULL, '{"failures":[{"attempt":1,"at":1798115926961,"name":"Error","message":"Out of paper"}]}', '[{"__type":"encrypted","value":"v1:k1:EMAcDanFSXWs1wXlvxaX1CHbfu73tye540kMFmHfTvXPN9EPybDJ/gO94pg="}]');
+INSERT INTO public.sample_jobs VALUES (1, 0, 1798115926964575, 5, 0, 'completed', '', NULL, NULL, 33334115926964, 5, 1798115926946896, 21625, 1798115926937, 'sample:21625:31bc3e13', 1798115926878011, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1798115926878, NULL, 1798115926964, NULL, NULL, NULL, NULL, '{"__type":"encrypted","value":"v1:k1:6gVa0wI7dmC2N39O/LAslCsY/kgehWqKJX2k7TS5nBE+LwlMJqwMdWjK7PnzK40b92O3iXDWZjmmQvTA/3LMF/Y4qhaqYB7JCrDZdz4nbS+mCEhV6MPMaPFWdcr6VlJVZunvx2H0EQ=="}', NULL, '[{"__type":"encrypted","value":"v1:k1:VoiPwiqSHVbPHrmoA3o4QZEsS7HO3IljUW/VIQrgPVSLhnAi35qUFnGKeQZHOscMVtNYUWo="}]');
+INSERT INTO public.sample_jobs VALUES (8, 0, 1798115926994160, 1, 0, 'delayed', 'default', 32472144000000, 1798115926994160, NULL, 1, NULL, NULL, NULL, NULL, 1798115926994160, 'plain', 'default', 0, 31536000000000, 0, 1, 0, 0, 0, NULL, 1798115926994, 32472144000000, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:2GSiDx4N0UDKXirI8tYA/wG7PUUdZQzRoZG2elDt8Fqlj9SUpWDosVgrQQnFkg=="}]');
+INSERT INTO public.sample_jobs VALUES (11, 0, 1798115927007263, 2, 0, 'in-line', 'default', NULL, NULL, NULL, 2, NULL, NULL, NULL, NULL, 1798115927007263, 'locked', 'default', 0, 31536000000000, 33, 1, 0, 0, 0, NULL, 1798115927007, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:Jk7eKQfzcsw9oD1ZP5ngToe+7wbKG2741t/Sl4+/o07nu/PiK0s8uf6RJdNk"}]');
+INSERT INTO public.sample_jobs VALUES (9, 0, 1798115926997706, 0, -5, 'waiting', 'paused', NULL, NULL, NULL, 0, NULL, NULL, NULL, NULL, 1798115926997706, 'unique', 'paused', 5, 31536000000000, 5, 1, 0, 0, 0, 33334115926997, 1798115926997, NULL, NULL, NULL, '{"unique":{"until":"finished","replace":false,"key":"unique:90a4c8b72b8e408a01aaf54bc2c8633de6772c1a4d6099869edb2feb99383809"}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:I3uUPVsH2Bm7bNCRRIcxv7sdpZAYohRMM6oZJsNVzg82Raz9uMQZgamBtVNLZAhp"}]');
+INSERT INTO public.sample_jobs VALUES (12, 0, 1798115927010495, 2, 0, 'child', 'default', NULL, NULL, NULL, 2, NULL, NULL, NULL, NULL, 1798115927010495, 'plain', 'default', 0, 31536000000000, 1, 1, 0, 0, 1, NULL, 1798115927010, NULL, NULL, NULL, '{"parents":{"ids":["completed","waiting"],"runAnyway":false}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:h+MuJ799emmVbPmP55RsjiWlvs8/M37j7Xfm59dMWkX/sV5uyBlTtrD5wFHsrA=="}]');
+INSERT INTO public.sample_jobs VALUES (10, 0, 1798115927002266, 3, 0, 'running', 'default', NULL, NULL, NULL, 3, 1798115927167119, 21625, 1798115927166, 'sample:21625:7a116bba', 1798115927002266, 'locked', 'default', 0, 31536000000000, 17, 1, 0, 0, 0, NULL, 1798115927002, NULL, NULL, NULL, '{"lock":{"key":"locked:c08d413a41030a187cc1571b5fd8249995c792dee4c5f54c215fc527478b31a5","limit":1,"wait":true}}', NULL, NULL, NULL, NULL, '[{"__type":"encrypted","value":"v1:k1:F0k0Sv6b53KjFCRgliPU/iTzYFhG/TzflZND20HjElP7qfRE/fF3+O+zyw=="}]');
+INSERT INTO public.sample_lanes VALUES ('sample:21625:7a116bba', -1, 21625, 0, NULL);
+INSERT INTO public.sample_lanes VALUES ('sample:21625:7a116bba', 0, 21625, 1, '{"hauls":[{"run":1798115927167119,"seqs":[10]}],"remarks":[]}');
 INSERT INTO public.sample_meta VALUES ('place', 0);
 INSERT INTO public.sample_meta VALUES ('format', 1);
-INSERT INTO public.sample_queues VALUES ('default', 4, 1, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 1, -5, 0, 1, 5, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 2, 1, 1, 0, -5, 0, 1, 4, 1);
-INSERT INTO public.sample_queues VALUES ('default', 3, 1, 1, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('paused', 4, 1, 0, 0, 0, 1, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 2, 1, 0, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 7, -5, 0, 1, 5, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 0, 1, 1, 0, -5, 0, 1, 4, 1);
+INSERT INTO public.sample_queues VALUES ('default', 1, 1, 1, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('paused', 2, 1, 0, 0, 0, 1, 0, 0, 0);
 INSERT INTO public.sample_queues VALUES ('paused', -1, 0, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 5, 2, 0, 0, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 6, 1, 0, 1, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 7, 1, 0, 1, 0, 0, 0, 0, 0);
-INSERT INTO public.sample_queues VALUES ('default', 0, -2, 0, 0, 1, 0, 0, 0, 0);
-INSERT INTO public.sample_rates VALUES ('S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333878599289, 1, 31536000000000);
-INSERT INTO public.sample_slots VALUES (6, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 2, 1797878599257106, NULL);
-INSERT INTO public.sample_slots VALUES (10, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 0, 1797878599411088, NULL);
-INSERT INTO public.sample_slots VALUES (11, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 1, 1797878599417882, NULL);
-INSERT INTO public.sample_starts VALUES (1, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33333878599289);
-INSERT INTO public.sample_uniques VALUES ('lgWMC9ytqUlIFbPdv7hN-6-xQ8LbcNUtR06M3FzZJ4k', 'cached', 1797878599248099, 1797878600248);
-INSERT INTO public.sample_uniques VALUES ('LYpj4VrVuexc8EmeEZjvWtMd00XLkyMV3XhzRz2sHOI', 'waiting', 1797878599404963, 1797878600404);
-INSERT INTO public.sample_workers VALUES ('sample:26519:735c6fa7', 1000, 1797878599429, 1797878599765, 'running', '{"id":"sample:26519:735c6fa7","host":"sample","pid":26519,"queues":["*"],"concurrency":10,"lease":1000}', '{}');
+INSERT INTO public.sample_queues VALUES ('default', 3, 2, 0, 0, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 4, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 5, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.sample_queues VALUES ('default', 6, -2, 0, 0, 1, 0, 0, 0, 0);
+INSERT INTO public.sample_rates VALUES ('S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33334115926937, 1, 31536000000000);
+INSERT INTO public.sample_slots VALUES (6, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 2, 1798115926909443, NULL);
+INSERT INTO public.sample_slots VALUES (10, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 0, 1798115927002267, NULL);
+INSERT INTO public.sample_slots VALUES (11, 'r2RFZF-mIS7V7bf3_Ob-zQzIKwfU0JAmXA0en3FV8BM', 1, 1798115927007264, NULL);
+INSERT INTO public.sample_starts VALUES (1, 'S9folPFUrqB3E9IgnTHB8f0r0hx3KQtJ9GrQ_nmLFrg', 33334115926937);
+INSERT INTO public.sample_uniques VALUES ('lgWMC9ytqUlIFbPdv7hN-6-xQ8LbcNUtR06M3FzZJ4k', 'cached', 1798115926901059, 1798115927901);
+INSERT INTO public.sample_uniques VALUES ('LYpj4VrVuexc8EmeEZjvWtMd00XLkyMV3XhzRz2sHOI', 'waiting', 1798115926997707, 1798115927997);
+INSERT INTO public.sample_workers VALUES ('sample:21625:7a116bba', 1000, 1798115927018, 1798115927353, 'running', '{"id":"sample:21625:7a116bba","host":"sample","pid":21625,"queues":["*"],"concurrency":10,"lease":1000}', '{}');
 SELECT pg_catalog.setval('public.sample_jobs_seq_seq', 12, true);
 SELECT pg_catalog.setval('public.sample_notices_seq_seq', 1, false);
 SELECT pg_catalog.setval('public.sample_starts_seq_seq', 1, true);
@@ -386,13 +396,13 @@ ALTER TABLE ONLY public.sample_entries
 ALTER TABLE ONLY public.sample_guards
     ADD CONSTRAINT sample_guards_pkey PRIMARY KEY (seq);
 ALTER TABLE ONLY public.sample_jobs
-    ADD CONSTRAINT sample_jobs_pkey PRIMARY KEY (seq);
+    ADD CONSTRAINT sample_jobs_pkey PRIMARY KEY (seq) WITH (fillfactor='40');
 ALTER TABLE ONLY public.sample_lanes
     ADD CONSTRAINT sample_lanes_pkey PRIMARY KEY (worker, lane);
 ALTER TABLE ONLY public.sample_meta
     ADD CONSTRAINT sample_meta_pkey PRIMARY KEY (name);
 ALTER TABLE ONLY public.sample_notices
-    ADD CONSTRAINT sample_notices_pkey PRIMARY KEY (seq);
+    ADD CONSTRAINT sample_notices_pkey PRIMARY KEY (seq) WITH (fillfactor='40');
 ALTER TABLE ONLY public.sample_queues
     ADD CONSTRAINT sample_queues_pkey PRIMARY KEY (shard, name);
 ALTER TABLE ONLY public.sample_rates
@@ -402,16 +412,16 @@ ALTER TABLE ONLY public.sample_schedules
 ALTER TABLE ONLY public.sample_slots
     ADD CONSTRAINT sample_slots_pkey PRIMARY KEY (job, gate);
 ALTER TABLE ONLY public.sample_starts
-    ADD CONSTRAINT sample_starts_pkey PRIMARY KEY (seq);
+    ADD CONSTRAINT sample_starts_pkey PRIMARY KEY (seq) WITH (fillfactor='40');
 ALTER TABLE ONLY public.sample_uniques
     ADD CONSTRAINT sample_uniques_pkey PRIMARY KEY (digest);
 ALTER TABLE ONLY public.sample_workers
     ADD CONSTRAINT sample_workers_pkey PRIMARY KEY (id);
 CREATE INDEX sample_edges_parent ON public.sample_edges USING btree (parent) WHERE (parent IS NOT NULL);
 CREATE INDEX sample_entries_expiry ON public.sample_entries USING btree (expires) WHERE (expires IS NOT NULL);
-CREATE INDEX sample_jobs_due ON public.sample_jobs USING btree (due, place, seq) WHERE (due IS NOT NULL);
+CREATE INDEX sample_jobs_due ON public.sample_jobs USING btree (due, due_place, seq) WHERE (due IS NOT NULL);
 CREATE INDEX sample_jobs_expiry ON public.sample_jobs USING btree (expires) WHERE (expires IS NOT NULL);
-CREATE UNIQUE INDEX sample_jobs_id ON public.sample_jobs USING btree (id, retired);
+CREATE UNIQUE INDEX sample_jobs_id ON public.sample_jobs USING btree (id, retired) WITH (fillfactor='40');
 CREATE INDEX sample_jobs_order ON public.sample_jobs USING btree (shelf, line, tier, place, seq) WHERE (shelf >= 0);
 CREATE INDEX sample_rates_due ON public.sample_rates USING btree (due);
 CREATE INDEX sample_schedules_expiry ON public.sample_schedules USING btree (expires) WHERE (expires IS NOT NULL);

@@ -84,6 +84,13 @@ export function batches(test) {
     expect((await store.inspection.counts()).totals.processed).toBe(79);
   });
 
+  test('a removal reaches delayed jobs beyond its first step', async (rig, expect) => {
+    const store = await rig.connect();
+    const delayed = (n) => job(`j${n}`, { delay: HOUR, name: n % 5010 ? 'common' : 'rare' });
+    await store.jobs.add(many(10_030, delayed));
+    expect(await store.inspection.remove('delayed', { name: 'rare' })).toBe(3);
+  });
+
   test('an outcome that is given twice counts once', async (rig, expect) => {
     const store = await rig.connect();
     await store.jobs.add(plain(20));

@@ -54,6 +54,7 @@ export type JobRow = {
   place: number;
   arrival: number;
   due: number | null;
+  due_place: number | null;
   expires: number | null;
   id: string;
   retired: number;

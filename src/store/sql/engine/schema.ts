@@ -47,6 +47,8 @@ const LAYOUTS = {
       line: 'name',
       // When `promote` is to move it on.
       due: 'long?',
+      // Its place, while it has a `due`. MySQL indexes nulls too, and would move each job's entry with `place`.
+      due_place: 'long?',
       expires: 'long?',
       // What a claim changes stands together, as PostgreSQL logs a row from its first change to its last.
       state: 'int',
@@ -82,7 +84,7 @@ const LAYOUTS = {
     indexes: {
       id: { columns: ['id', 'retired'], unique: true },
       order: { columns: ['shelf', 'line', 'tier', 'place', 'seq'] },
-      due: { columns: ['due', 'place', 'seq'], sparse: true },
+      due: { columns: ['due', 'due_place', 'seq'], sparse: true },
       ...expiry,
     },
   },

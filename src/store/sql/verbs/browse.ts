@@ -35,7 +35,7 @@ function* walkOf(txn: Txn, name: JobState, filter: JobFilter): Steps<Walk> {
   const newestFirst = isOver({ state });
   const order = ['line', 'tier', 'place', 'seq'];
   const columns =
-    state === DELAYED ? ['due', 'place', 'seq'] : newestFirst ? order.slice(2) : order;
+    state === DELAYED ? ['due', 'due_place', 'seq'] : newestFirst ? order.slice(2) : order;
   const inState = sql`state IN ${state === RUNNING ? [RUNNING, STOPPING] : [state]}`;
   const inQueue = queue === undefined ? [] : [sql`queue = ${queue}`];
   const tests: Sql[] = [];
@@ -162,7 +162,10 @@ export async function select(
       return found;
     });
     const first = from === undefined;
-    for (const job of rows) if (first || job.place <= (began as number)) seqs.push(job.seq);
+    for (const job of rows) {
+      // A row has only the columns of its walk.
+      if (first || (job.due_place ?? job.place) <= (began as number)) seqs.push(job.seq);
+    }
     if (first) began = rows.reduce((most, job) => Math.max(most, job.arrival), began as number);
     from = next;
   } while (from);

@@ -8,8 +8,8 @@ import type { Txn } from '../engine/txn.js';
 
 // biome-ignore format: a list is easier to compare with the one below on few lines
 const COLUMNS = [
-  'state', 'shelf', 'line', 'tier', 'place', 'arrival', 'due', 'id', 'name', 'queue', 'priority',
-  'keep', 'flags', 'key_until', 'enqueued_at', 'run_at', 'rules', 'meta', 'args',
+  'state', 'shelf', 'line', 'tier', 'place', 'arrival', 'due', 'due_place', 'id', 'name', 'queue',
+  'priority', 'keep', 'flags', 'key_until', 'enqueued_at', 'run_at', 'rules', 'meta', 'args',
 ];
 
 /** When a new job is due, unless that is now. */
@@ -40,6 +40,7 @@ export function draftOf(txn: Txn, job: NewJob): JobRow {
     place,
     arrival: place,
     due: state === DELAYED ? runAt : null,
+    due_place: state === DELAYED ? place : null,
     expires: null,
     id: job.id,
     retired: 0,
@@ -73,9 +74,9 @@ export function draftOf(txn: Txn, job: NewJob): JobRow {
 export function insertJob(txn: Txn, job: JobRow): void {
   // biome-ignore format: as above
   txn.insert(txn.tables.jobs, COLUMNS, [
-    job.state, job.shelf, job.line, job.tier, job.place, job.arrival, job.due, job.id, job.name,
-    job.queue, job.priority, job.keep, job.flags, job.key_until, job.enqueued_at, job.run_at,
-    job.rules, job.meta, job.args,
+    job.state, job.shelf, job.line, job.tier, job.place, job.arrival, job.due, job.due_place,
+    job.id, job.name, job.queue, job.priority, job.keep, job.flags, job.key_until, job.enqueued_at,
+    job.run_at, job.rules, job.meta, job.args,
   ]);
   txn.tally.add(job.queue, job.state, 1);
   if (job.state === WAITING) txn.announce(job);

@@ -42,7 +42,7 @@ function* step(txn: Txn, { limit, report }: Options): Steps<Promoted> {
 
   const rows = yield* txn.lockWith(
     sql`SELECT * FROM ${txn.from('jobs', 'due')} WHERE due <= ${now}
-      ORDER BY due, place, seq LIMIT ${limit} ${txn.skipLocked}`,
+      ORDER BY due, due_place, seq LIMIT ${limit} ${txn.skipLocked}`,
   );
   const due = rows.map((row) => txn.jobs.adopt(row));
   const locks = due.flatMap((job) => (job.flags & Flag.holdsLock ? [] : (rulesOf(job).lock ?? [])));
