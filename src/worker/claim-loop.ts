@@ -109,7 +109,8 @@ export class ClaimLoop {
     const courier = this.#courier;
     if (this.#suspects.length > 0) this.#tryAlone();
     while (courier.canSend && !this.#isGathering) {
-      const wanted = this.#appetite() - this.#reserved;
+      // Else outcomes would pile up for as long as there is a backlog.
+      const wanted = courier.isOverloaded ? 0 : this.#appetite() - this.#reserved;
       const free = this.#concurrency - this.runs.size - this.#reserved;
       const max = Math.max(0, Math.min(wanted, free, this.#share));
       if (!courier.isLoaded && !(max > 0 && this.#hopeful)) break;

@@ -62,6 +62,11 @@ export class Courier implements Uplink {
     return this.#runs.length > 0 || this.#updates.size > 0;
   }
 
+  /** Its outcomes need more than one trip. */
+  get isOverloaded(): boolean {
+    return this.#fitting() < this.#runs.length;
+  }
+
   get outcomes(): number {
     return this.#runs.length;
   }
@@ -87,7 +92,7 @@ export class Courier implements Uplink {
   /** Sends all that is gathered, and claims up to `max` and `spare`. Call it only if `canSend`. */
   async send(queues: string[], max: number, spare: number): Promise<Delivery> {
     const lane = this.#lanes.find((one) => !one.busy) as Lane;
-    const runs = this.#takeRuns();
+    const runs = this.#runs.splice(0, this.#fitting());
     const updated = this.#receipt;
     const request: Exchange = {
       worker: this.#worker,
@@ -122,13 +127,14 @@ export class Courier implements Uplink {
     this.#receipt?.resolve();
   }
 
-  #takeRuns(): Run[] {
+  /** How many outcomes go along on the next trip. */
+  #fitting(): number {
     let size = 0;
     const end = this.#runs.findIndex((run) => {
       size += sizeOf(run);
       return size > LARGE;
     });
-    return this.#runs.splice(0, end === -1 ? this.#runs.length : Math.max(1, end));
+    return end === -1 ? this.#runs.length : Math.max(1, end);
   }
 
   /** The store may have acted on a request whose reply was lost, so the very same one goes again. */

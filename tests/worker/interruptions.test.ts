@@ -90,6 +90,28 @@ test('what would lose data or show a secret is refused', async ({ app }) => {
   expect((await app.stats()).waiting).toBe(1);
 });
 
+test('outcomes that need several trips do not pile up behind new claims', async ({
+  place,
+  newApp,
+}) => {
+  let [held, most] = [0, 0];
+  const connect = async (context) => {
+    const store = await place.store.connect(context);
+    async function exchange(request) {
+      const reply = await store.jobs.exchange(request);
+      held += reply.claims.length - request.outcomes.length;
+      most = Math.max(most, held);
+      return reply;
+    }
+    return { ...store, jobs: { ...store.jobs, exchange } };
+  };
+  const app = newApp({ store: { label: 'watched', connect } });
+  await app.job('wordy', { perform: () => 'x'.repeat(100_000) }).enqueueMany(Array(100).fill(0));
+  await app.worker({ concurrency: 20, untilEmpty: true }).run();
+  expect(await app.stats()).toMatchObject({ processed: 100 });
+  expect(most).toBe(20);
+});
+
 test('a resting worker hands back a claim that was on its way', async ({ place, newApp, work }) => {
   const retried = gate();
   const outcomes = [];
