@@ -1,6 +1,6 @@
 import type { Exchange, Exchanged } from '../contract/index.js';
 import type { Runner } from './engine/runner.js';
-import type { Bookmarks } from './verbs/backlog.js';
+import type { Bookmarks } from './verbs/bookmarks.js';
 import { exchange } from './verbs/exchange.js';
 import { workersOf } from './verbs/workers.js';
 

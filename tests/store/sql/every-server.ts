@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { describe, it } from 'vitest';
 import { startProxy } from '../../support/proxy.js';
 import { until } from '../../support/wait.js';
-import { casesOn, completing, idsOf, job } from './rig.js';
+import { casesOn, completing, idsOf, job, many } from './rig.js';
 import { openTransactions } from './transactions.js';
 
 /** What PostgreSQL and MySQL must both do. `open` makes a store from a URL. */
@@ -39,6 +39,25 @@ export function everyServer(makeDatabase, open, serverOf) {
   }
 
   describe("a caller's open transaction", () => openTransactions(test));
+
+  test('a job that claims passed while it was locked is found, though the queue never empties', async (rig, expect) => {
+    const [store, client] = [await rig.connect(), await rig.client()];
+    await store.jobs.add(many(10, (n) => job(`j${n}`)));
+    const table = `${rig.namespace}_jobs`;
+    const [{ seq }] = await client.query(`SELECT MIN(seq) AS seq FROM ${table}`);
+    await client.begin();
+    await client.query(`SELECT seq FROM ${table} WHERE seq = ${seq} FOR UPDATE`);
+    const worker = await rig.worker(store);
+    let claims = await worker.claim(1);
+    expect(idsOf(claims)).toEqual(['j1']);
+    await client.query('COMMIT');
+    let added = 0;
+    await until(async () => {
+      await store.jobs.add([job(`later${added++}`)]);
+      ({ claims } = await worker.exchange(completing(claims), 1));
+      return claims[0].id === 'j0';
+    });
+  });
 
   describe('a connection that breaks', () => {
     test('is replaced without a call failing, and notices go on', async (rig, expect) => {

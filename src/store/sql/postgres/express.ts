@@ -4,7 +4,7 @@ import type { Runner } from '../engine/runner.js';
 import { raw, type Sql, type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import type { Shortcut } from '../exchanges.js';
-import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/backlog.js';
+import { BOOKMARK_LIFE, type Bookmark, type Bookmarks, firstMarked } from '../verbs/bookmarks.js';
 import { mostOf } from '../verbs/claim.js';
 import { type Cohort, cohortsOf } from '../verbs/completions.js';
 import { plainSuffix } from '../verbs/token.js';

@@ -16,29 +16,8 @@ export interface Backlog {
   jumps: number;
 }
 
-/**
- * Where a connection's last claim on a queue stopped, if it left jobs behind. The index keeps the
- * entries of finished jobs until the server clears them, and starting from here saves stepping over
- * those. It holds until a job jumps the queue, which `jumps` counts.
- */
-export interface Bookmark {
-  tier: number;
-  place: number;
-  jumps: number;
-  /** A job whose commit was slow may still turn up before the bookmark, so none is kept for long. */
-  until: number;
-}
-
-export type Bookmarks = Map<string, Bookmark>;
-
-export const BOOKMARK_LIFE = 200;
-
-/** The first of these queues that has a bookmark, once those whose time is up are gone. */
-export function firstMarked(bookmarks: Bookmarks, queues: string[]): string | undefined {
-  const now = performance.now();
-  for (const [queue, { until }] of bookmarks) if (until < now) bookmarks.delete(queue);
-  return queues.find((queue) => bookmarks.has(queue));
-}
+/** Where a job stands in its queue. */
+export type Position = Pick<JobRow, 'tier' | 'place'>;
 
 export function backlogQuery(txn: Txn, queues: string[]): Sql {
   return sql`SELECT name, shard, n_waiting, n_running, jumps FROM ${txn.tables.queues}
@@ -63,10 +42,20 @@ const COLUMNS =
   raw(`seq, id, name, args, meta, tier, place, COALESCE(run_at, enqueued_at) AS due_at,
   CASE WHEN flags = 0 AND attempt = 1 AND crashes = 0 THEN keep END AS plain_keep`);
 
-/** Locks the first jobs of a queue, or those of a bookmark's tier that come from there on. */
-export function readyQuery(txn: Txn, queue: string, limit: number, from?: Bookmark): Sql {
+/** Locks the first jobs of a queue, or those of a position's tier that come from there on. */
+export function readyQuery(txn: Txn, queue: string, limit: number, from?: Position): Sql {
   const onward = from ? sql`AND tier = ${from.tier} AND place >= ${from.place}` : sql``;
   return sql`SELECT ${COLUMNS} FROM ${txn.from('jobs', 'order')}
     WHERE shelf = ${WAITING} AND line = ${queue} ${onward} AND state = ${WAITING}
     ORDER BY ${raw(from ? 'place' : 'tier, place')}, seq LIMIT ${limit} ${txn.skipLocked}`;
+}
+
+/**
+ * Finds the position of a queue's first job, and locks nothing. That passes the entries of finished
+ * jobs far sooner than `readyQuery`, for which InnoDB looks up the row of each.
+ */
+export function headQuery(txn: Txn, queue: string): Sql {
+  return sql`SELECT tier, place FROM ${txn.from('jobs', 'order')}
+    WHERE shelf = ${WAITING} AND line = ${queue} AND state = ${WAITING}
+    ORDER BY tier, place, seq LIMIT 1`;
 }

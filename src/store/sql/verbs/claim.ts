@@ -7,25 +7,13 @@ import { askForLock, isFull, limitLock, lockGate, openLocks } from '../rules/loc
 import { put } from '../rules/moves.js';
 import { endedParents } from '../rules/parents.js';
 import { openRates, rateGate, startOrPark } from '../rules/rates.js';
-import {
-  type Backlog,
-  BOOKMARK_LIFE,
-  type Bookmark,
-  type Bookmarks,
-  type Ready,
-  readyQuery,
-} from './backlog.js';
+import { type Backlog, type Ready, readyQuery } from './backlog.js';
+import { BOOKMARK_LIFE, type Bookmarks, type Guess } from './bookmarks.js';
 import { FEW_RUNNING, type Haul, LARGE_BATCH } from './lanes.js';
 import { plainSuffix, tokenOf } from './token.js';
 
 /** Parking gives the worker nothing to do, so one exchange does only so much of it. */
 const MOST_PARKED = 1000;
-
-/** Jobs that were read from a bookmark before it was known whether that still holds. */
-interface Guess {
-  ahead?: Ready[];
-  bookmark?: Bookmark;
-}
 
 /** The most that an exchange may claim. */
 export const mostOf = ({ max, spare = 0 }: Exchange): number => max + spare;
@@ -56,10 +44,10 @@ export class Claimer {
     return ready.length > 0 && !this.#reached.has(ready.at(-1) as Ready);
   }
 
-  *take(queue: string, backlog: Backlog, { ahead, bookmark }: Guess): Steps<void> {
+  *take(queue: string, backlog: Backlog, guess: Guess | undefined): Steps<void> {
     const txn = this.#txn;
-    let ready = bookmark?.jumps === backlog.jumps ? ahead : undefined;
-    let until = bookmark?.until as number;
+    let ready = guess?.bookmark?.jumps === backlog.jumps ? guess.ahead : undefined;
+    let until = guess?.bookmark?.until as number;
     for (let wanted = this.#wanted(); wanted > 0; wanted = this.#wanted(), ready = undefined) {
       if (this.#parked >= MOST_PARKED) {
         this.more = true;

@@ -3,14 +3,8 @@ import { isRunning } from '../engine/job-row.js';
 import { type Steps, sql } from '../engine/statement.js';
 import type { Txn } from '../engine/txn.js';
 import { endedParents } from '../rules/parents.js';
-import {
-  type Bookmarks,
-  backlogQuery,
-  backlogsOf,
-  firstMarked,
-  type Ready,
-  readyQuery,
-} from './backlog.js';
+import { backlogQuery, backlogsOf } from './backlog.js';
+import { type Bookmarks, lookAhead } from './bookmarks.js';
 import { Claimer, claimOf, mostOf } from './claim.js';
 import { checkCohort, cohortsOf, completeCohorts } from './completions.js';
 import {
@@ -43,17 +37,17 @@ export function* exchange(
   // Jobs that a failed try read past are still waiting.
   if (txn.retried) bookmarks.clear();
   const cohorts = txn.retried ? undefined : cohortsOf(request);
-  const marked = cohorts && most > 0 ? firstMarked(bookmarks, queues) : undefined;
-  const bookmark = marked === undefined ? undefined : bookmarks.get(marked);
-  const locking = (cohorts ?? []).map((cohort) => checkCohort(txn, worker, cohort));
-  if (marked !== undefined) locking.push(readyQuery(txn, marked, most, bookmark));
-  if (locking.length > 0) txn.stopWaitingForGuards();
-  const [lanes = [], shards = [], ...locked] = yield* txn.readAll([
+  const look = cohorts && most > 0 ? lookAhead(txn, bookmarks, queues, most) : undefined;
+  const checks = (cohorts ?? []).map((cohort) => checkCohort(txn, worker, cohort));
+  if (look || checks.length > 0) txn.stopWaitingForGuards();
+  // The checks go last, so that the server is at them while the driver reads the jobs.
+  const [lanes = [], shards = [], ...found] = yield* txn.readAll([
     lockLane(txn, worker, request.lane),
     backlogQuery(txn, queues),
-    ...locking,
+    ...(look?.queries ?? []),
+    ...checks,
   ]);
-  const ahead = marked === undefined ? undefined : (locked.pop() as Ready[]);
+  const guess = look?.guessFrom(found.splice(0, look.queries.length));
 
   const lane = (lanes[0] as Lane | undefined) ?? (yield* openLane(txn, request));
   if (!lane) return { claims: [], remarks: [], evicted: true };
@@ -62,7 +56,7 @@ export function* exchange(
   const previous = replyOf(lane);
   if (turn === lane.turn) return yield* replay(txn, previous);
 
-  const isQuick = cohorts !== undefined && completeCohorts(txn, cohorts, locked);
+  const isQuick = cohorts !== undefined && completeCohorts(txn, cohorts, found);
   const remarks: Remark[] = isQuick ? [] : yield* settle(txn, request);
   const ended = (run: number): number[] =>
     isQuick
@@ -76,10 +70,10 @@ export function* exchange(
   for (const [queue, backlog] of backlogsOf(txn, queues, shards)) {
     // Of several queues the empty ones are left out, as each would cost a round trip.
     if (backlog.paused || (queues.length > 1 && backlog.waiting <= 0)) bookmarks.delete(queue);
-    else yield* claimer.take(queue, backlog, queue === marked ? { ahead, bookmark } : {});
+    else yield* claimer.take(queue, backlog, queue === guess?.queue ? guess : undefined);
   }
   // Another worker may have found the queue empty because of our locks.
-  if (ahead && claimer.hasLeftSomeOf(ahead)) txn.bulletin.ready.add(marked as string);
+  if (guess && claimer.hasLeftSomeOf(guess.ahead)) txn.bulletin.ready.add(guess.queue);
 
   const { claims, hauls, more } = claimer;
   const reply: Reply = { hauls, remarks, more, overdue };
