@@ -1,10 +1,11 @@
 import type { Dialect } from './dialect.js';
-import type { JobRow } from './job-row.js';
+import { duePlaceOf, type JobRow } from './job-row.js';
 import type { Table } from './schema.js';
 import { type Patch, type Row, type Statement, sql, type Value } from './statement.js';
 import type { Tally } from './tally.js';
 
 type Located = Pick<JobRow, 'seq' | 'state' | 'queue'>;
+type Changes = Partial<JobRow & { due_place: number | null }>;
 
 /**
  * The jobs that one transaction has locked, and what it has done to them. Changes are kept until the
@@ -13,7 +14,7 @@ type Located = Pick<JobRow, 'seq' | 'state' | 'queue'>;
 export class JobChanges {
   /** One object for each job, so that every part of a step sees what the others did. */
   readonly loaded = new Map<number, JobRow>();
-  readonly #changed = new Map<number, Partial<JobRow>>();
+  readonly #changed = new Map<number, Changes>();
   readonly #tally: Tally;
   #deleted: number[] = [];
 
@@ -27,8 +28,10 @@ export class JobChanges {
     return known ?? row;
   }
 
-  change(job: Located, changes: Partial<JobRow>): void {
+  /** `due` must come with `place`. */
+  change(job: Located, changes: Changes): void {
     if (changes.state !== undefined) changes.shelf = changes.state;
+    if (changes.due !== undefined) changes.due_place = duePlaceOf(changes as JobRow);
     const moves = changes.state !== undefined || changes.queue !== undefined;
     if (moves) this.#tally.add(job.queue, job.state, -1);
     Object.assign(job, changes);

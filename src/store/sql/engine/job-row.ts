@@ -54,7 +54,6 @@ export type JobRow = {
   place: number;
   arrival: number;
   due: number | null;
-  due_place: number | null;
   expires: number | null;
   id: string;
   retired: number;
@@ -107,6 +106,9 @@ export const isRunning = ({ state }: Pick<JobRow, 'state'>): boolean =>
 
 export const dueAt = (job: Pick<JobRow, 'run_at' | 'enqueued_at'>): number =>
   job.run_at ?? job.enqueued_at;
+
+export const duePlaceOf = ({ due, place }: Pick<JobRow, 'due' | 'place'>): number | null =>
+  due === null ? null : place;
 
 /** An expired job is gone for every purpose, although its row stays until `tidy` comes. */
 export const hasExpired = (job: JobRow, now: number): boolean =>

@@ -27,8 +27,7 @@ import { keepResult } from './unique-keys.js';
 const OF_A_RUN = Flag.alone | Flag.lockLapsed;
 
 export function put(txn: Txn, job: JobRow, state: number, place: number, due: number | null): void {
-  const due_place = due === null ? null : place;
-  txn.jobs.change(job, { state, line: job.queue, tier: 0 - job.priority, place, due, due_place });
+  txn.jobs.change(job, { state, line: job.queue, tier: 0 - job.priority, place, due });
   if (state === WAITING) txn.announce(job);
   if (due !== null) txn.bulletin.due(due - txn.now);
 }
@@ -105,7 +104,6 @@ function* close(txn: Txn, job: JobRow, state: number, parents: [number, JobRecor
     tier: 0,
     place: txn.back(),
     due: null,
-    due_place: null,
     expires: state === FAILED ? null : txn.now + job.keep,
     finished_at: txn.now,
     key_until: null,

@@ -157,14 +157,13 @@ export async function select(
   do {
     const { rows, next } = await runner.read(function* (txn) {
       const walk = yield* walkOf(txn, state, filter);
-      const found = yield* stride<JobRow>(txn, walk, 'arrival', REACH, from);
+      const found = yield* stride<JobRow>(txn, walk, 'arrival, place', REACH, from);
       began ??= txn.lastPlace;
       return found;
     });
     const first = from === undefined;
     for (const job of rows) {
-      // A row has only the columns of its walk.
-      if (first || (job.due_place ?? job.place) <= (began as number)) seqs.push(job.seq);
+      if (first || job.place <= (began as number)) seqs.push(job.seq);
     }
     if (first) began = rows.reduce((most, job) => Math.max(most, job.arrival), began as number);
     from = next;

@@ -1,7 +1,15 @@
 import { ValueError } from '../../../base/errors.js';
 import { show } from '../../../base/options.js';
 import type { NewJob } from '../../contract/index.js';
-import { BLOCKED, DELAYED, Flag, type JobRow, rulesText, WAITING } from '../engine/job-row.js';
+import {
+  BLOCKED,
+  DELAYED,
+  duePlaceOf,
+  Flag,
+  type JobRow,
+  rulesText,
+  WAITING,
+} from '../engine/job-row.js';
 import { NAME_BYTES } from '../engine/schema.js';
 import { toStored } from '../engine/text.js';
 import type { Txn } from '../engine/txn.js';
@@ -40,7 +48,6 @@ export function draftOf(txn: Txn, job: NewJob): JobRow {
     place,
     arrival: place,
     due: state === DELAYED ? runAt : null,
-    due_place: state === DELAYED ? place : null,
     expires: null,
     id: job.id,
     retired: 0,
@@ -74,7 +81,7 @@ export function draftOf(txn: Txn, job: NewJob): JobRow {
 export function insertJob(txn: Txn, job: JobRow): void {
   // biome-ignore format: as above
   txn.insert(txn.tables.jobs, COLUMNS, [
-    job.state, job.shelf, job.line, job.tier, job.place, job.arrival, job.due, job.due_place,
+    job.state, job.shelf, job.line, job.tier, job.place, job.arrival, job.due, duePlaceOf(job),
     job.id, job.name, job.queue, job.priority, job.keep, job.flags, job.key_until, job.enqueued_at,
     job.run_at, job.rules, job.meta, job.args,
   ]);
