@@ -91,6 +91,32 @@ export function batches(test) {
     expect(await store.inspection.remove('delayed', { name: 'rare' })).toBe(3);
   });
 
+  test('queues and workers whose names differ only at the end are kept apart, at any length', async (rig, expect) => {
+    const store = await rig.connect();
+    const endings = ['', '\0', ' ', 'x', 'xx'];
+    const queues = endings.map((ending) => 'q'.repeat(15) + ending);
+    await store.jobs.add(queues.map((queue, n) => job(`j${n}`, { queue })));
+    const paged = [];
+    for (let cursor, more = true; more; more = cursor !== undefined) {
+      const page = await store.inspection.list('waiting', {}, { limit: 1, cursor });
+      paged.push(...page.jobs);
+      cursor = page.cursor;
+    }
+    expect(paged).toMatchObject(
+      queues.map((queue) => ({ queue, worker: undefined, pid: undefined })),
+    );
+    const names = endings.map((ending) => 'w'.repeat(47) + ending);
+    for (const [n, name] of names.entries()) {
+      const worker = await rig.worker(store, HOUR, [queues[n]], name);
+      expect(idsOf(await worker.claim())).toEqual([`j${n}`]);
+    }
+    for (const [n, name] of names.entries()) {
+      expect(await store.inspection.get([`j${n}`])).toMatchObject([{ worker: name }]);
+      await store.workers.leave(name);
+      expect(await listed(store, 'waiting')).toEqual(idsOf(paged.slice(0, n + 1)));
+    }
+  });
+
   test('an outcome that is given twice counts once', async (rig, expect) => {
     const store = await rig.connect();
     await store.jobs.add(plain(20));

@@ -47,8 +47,7 @@ export class Rig {
     return client;
   }
 
-  async worker(connection, lease = HOUR, queues = ['q']) {
-    const id = `worker-${++this.#workers}`;
+  async worker(connection, lease = HOUR, queues = ['q'], id = `worker-${++this.#workers}`) {
     const profile = { id, host: 'host', pid: 1, queues, concurrency: 100, lease };
     await connection.workers.join(profile);
     const turns = [0, 0];

@@ -23,7 +23,9 @@ export interface Dialect {
   /** A table, to be read by this index or else by its key, whatever the statistics say. */
   using(table: Table, index?: string): Sql;
   deleteFrom(table: Table): Sql;
-  /** Rows that come before or after these values, in the order of these columns. */
+  /** For a dialect that stores these columns of a job in a form of its own. */
+  equals?(column: 'line' | 'worker', text: string): Sql;
+  /** Jobs that come before or after these values, in the order of these columns. */
   beyond(columns: readonly string[], sign: '<' | '>', values: readonly Value[]): Sql;
   /** Tells listeners at the commit. Without it, notices go through a table that they poll. */
   notify?(channel: string, payload: string): Sql;

@@ -125,6 +125,11 @@ export class Txn {
     return this.dialect.using(this.tables[table], index);
   }
 
+  /** The only way to compare these columns of a job, which a dialect may store in a form of its own. */
+  is(column: 'line' | 'worker', text: string): Sql {
+    return this.dialect.equals?.(column, text) ?? sql`${raw(column)} = ${text}`;
+  }
+
   delete(table: keyof Tables, where: Sql): void {
     this.write(sql`${this.dialect.deleteFrom(this.tables[table])} WHERE ${where}`);
   }

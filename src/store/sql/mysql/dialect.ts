@@ -4,16 +4,24 @@ import { NAME_BYTES } from '../engine/schema.js';
 import { type Insert, join, raw, type Sql, sql, type Value } from '../engine/statement.js';
 import { toStored } from '../engine/text.js';
 import { literal, type Wording } from '../server/wording.js';
+import { filled, steadyColumn } from './steady.js';
 
 const using = (table: Table, index?: string): Sql =>
   raw(`${table.name} FORCE INDEX (${index ? `by_${index}` : 'PRIMARY'})`);
 
+const isJobs = (table: string): boolean => table.endsWith('_jobs');
+
 /**
  * InnoDB packs its pages, and rebuilds or splits one when a row grows. So a job's row starts with
- * padding, which gives way to what its claim and its end add.
+ * padding, which gives way to a small result.
  */
-const PADDING = `padding VARBINARY(90) DEFAULT '${'.'.repeat(90)}'`;
-const PADDING_FOR_END = 24;
+const PADDING = `padding VARBINARY(24) DEFAULT '${'.'.repeat(24)}'`;
+
+const inJob = (column: string, value: Value): string =>
+  filled(column, value) ?? literal(wording, value);
+
+const compare = (column: string, sign: string, value: Value): Sql =>
+  raw(`${column} ${sign} ${inJob(column, value)}`);
 
 export const dialect: Dialect = {
   concurrent: true,
@@ -31,8 +39,8 @@ export const dialect: Dialect = {
     const indexes = Object.entries(table.indexes).map(([name, index]) => {
       return `${index.unique ? 'UNIQUE ' : ''}KEY by_${name} (${index.columns.join(', ')})`;
     });
-    const padding = table.name.endsWith('_jobs') ? [PADDING] : [];
-    const body = [...columns, ...padding, ...indexes].join(',\n  ');
+    const all = isJobs(table.name) ? [...columns.map(steadyColumn), PADDING] : columns;
+    const body = [...all, ...indexes].join(',\n  ');
     return [
       `CREATE TABLE IF NOT EXISTS ${table.name} (\n  ${body}\n) ENGINE = InnoDB ROW_FORMAT = DYNAMIC`,
     ];
@@ -44,10 +52,11 @@ export const dialect: Dialect = {
   clock: () => sql`SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6)) AS micros`,
   using,
   deleteFrom: (table) => sql`DELETE ${table} FROM ${using(table)}`,
+  equals: (column, text) => compare(column, '=', text),
   // Spelt out, as neither server uses an index for a comparison of rows.
   beyond(columns, sign, values) {
     const term = (column: number, by: string): Sql =>
-      sql`${raw(`${columns[column]} ${by}`)} ${values[column] as Value}`;
+      compare(columns[column] as string, by, values[column] as Value);
     const ways = columns.map((_name, last) => {
       const equal = columns.slice(0, last).map((_earlier, column) => term(column, '='));
       return sql`(${join([...equal, term(last, sign)], ' AND ')})`;
@@ -70,14 +79,15 @@ export const wording: Wording = {
   limitTo: (rows) => `LIMIT ${rows}`,
   insert(statement) {
     const { table, columns, rows } = statement;
-    const tuples = rows.map((row) => `(${row.map((value) => literal(wording, value)).join()})`);
+    const spell = (value: Value, column: number): string =>
+      isJobs(table) ? inJob(columns[column] as string, value) : literal(wording, value);
+    const tuples = rows.map((row) => `(${row.map(spell).join()})`);
     return `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples.join()}${onDuplicate(statement)}`;
   },
   pick: (seqs, values) => `ELT(FIELD(seq, ${seqs.join()}), ${values.join()})`,
-  alongWith(columns) {
-    if (columns.includes('finished_at')) return ['padding = NULL'];
-    return columns.includes('started_at') ? [`padding = LEFT(padding, ${PADDING_FOR_END})`] : [];
-  },
+  inJob,
+  alongWith: (columns) =>
+    columns.includes('result') ? ['padding = IF(result IS NULL, padding, NULL)'] : [],
   target: (table) => `${table} FORCE INDEX (PRIMARY)`,
 };
 

@@ -5,6 +5,7 @@ import type { Link } from '../server/server.js';
 import { NO_TRANSACTION } from '../server/source.js';
 import { sendInTrips } from '../server/wording.js';
 import { wording } from './dialect.js';
+import { bareNumber, bareText } from './steady.js';
 
 /** The part of a connection of mysql2/promise that is used. For `tx`, one with an open transaction. */
 export interface MysqlConnection {
@@ -62,15 +63,18 @@ function rowsOf(result: Result, fields: Field[] = []): Row[] {
   return result.map((cells) => {
     const row: Row = {};
     for (let column = 0; column < names.length; column++) {
-      row[names[column] as string] = valueFrom(cells[column], numeric[column]);
+      const name = names[column] as string;
+      row[name] = valueFrom(cells[column], name, numeric[column]);
     }
     return row;
   });
 }
 
-function valueFrom(cell: unknown, numeric: boolean | undefined): Value {
+function valueFrom(cell: unknown, column: string, numeric: boolean | undefined): Value {
   if (cell === null) return null;
-  return numeric ? Number(cell) : fromStored((cell as Buffer | string).toString());
+  if (numeric) return bareNumber(column, Number(cell));
+  const text = bareText(column, (cell as Buffer | string).toString());
+  return text && fromStored(text);
 }
 
 function tooLarge(size: number, limit: number): StoreError {

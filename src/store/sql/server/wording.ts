@@ -22,6 +22,8 @@ export interface Wording {
   insert(statement: Insert): string;
   /** An expression that has the nth of `values` in the row that has the nth of `seqs`. */
   pick(seqs: number[], values: string[]): string;
+  /** Stands for `literal`, where a value is written to a job's column. */
+  inJob?(column: string, value: Value): string;
   /** Assignments of the dialect's own, for when these columns of a job change. */
   alongWith?(columns: readonly string[]): string[];
   /** A table to be updated by its key. */
@@ -106,7 +108,8 @@ function cuts(rows: Value[][]): [number, number][] {
 
 function patch(wording: Wording, { table, columns, seqs, rows }: Patch): string {
   const changes = columns.map((name, column) => {
-    const spelt = (row: Value[]): string => literal(wording, row[column] as Value);
+    const spelt = (row: Value[]): string =>
+      wording.inJob?.(name, row[column] as Value) ?? literal(wording, row[column] as Value);
     const constant = isConstant(rows, column);
     return `${name} = ${constant ? spelt(rows[0] as Value[]) : wording.pick(seqs, rows.map(spelt))}`;
   });

@@ -46,7 +46,7 @@ const COLUMNS =
 export function readyQuery(txn: Txn, queue: string, limit: number, from?: Position): Sql {
   const onward = from ? sql`AND tier = ${from.tier} AND place >= ${from.place}` : sql``;
   return sql`SELECT ${COLUMNS} FROM ${txn.from('jobs', 'order')}
-    WHERE shelf = ${WAITING} AND line = ${queue} ${onward} AND state = ${WAITING}
+    WHERE shelf = ${WAITING} AND ${txn.is('line', queue)} ${onward} AND state = ${WAITING}
     ORDER BY ${raw(from ? 'place' : 'tier, place')}, seq LIMIT ${limit} ${txn.skipLocked}`;
 }
 
@@ -56,6 +56,6 @@ export function readyQuery(txn: Txn, queue: string, limit: number, from?: Positi
  */
 export function headQuery(txn: Txn, queue: string): Sql {
   return sql`SELECT tier, place FROM ${txn.from('jobs', 'order')}
-    WHERE shelf = ${WAITING} AND line = ${queue} AND state = ${WAITING}
+    WHERE shelf = ${WAITING} AND ${txn.is('line', queue)} AND state = ${WAITING}
     ORDER BY tier, place, seq LIMIT 1`;
 }

@@ -60,13 +60,13 @@ function* walkOf(txn: Txn, name: JobState, filter: JobFilter): Steps<Walk> {
     };
   }
   if (newestFirst) {
-    walk.range.push(sql`line = '' AND tier = 0`);
+    walk.range.push(txn.is('line', ''), sql`tier = 0`);
     tests.push(...inQueue);
     return walk;
   }
   walk.range.push(inState);
   if (queue === undefined) return walk;
-  return { ...walk, range: [...walk.range, sql`line = ${queue}`], columns: order.slice(1) };
+  return { ...walk, range: [...walk.range, txn.is('line', queue)], columns: order.slice(1) };
 }
 
 /** Up to `limit` jobs that come after `from`, and where to go on if there may be more. */

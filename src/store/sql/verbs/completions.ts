@@ -107,7 +107,7 @@ export function checkCohort(txn: Txn, worker: string, { run, seqs }: Cohort): Sq
     ? sql`BETWEEN ${seqs[0] as number} AND ${seqs.at(-1) as number}`
     : sql`IN ${seqs}`;
   return sql`SELECT COUNT(*) AS n, MIN(keep) AS least, MAX(keep) AS most FROM (
-    SELECT keep FROM ${txn.from('jobs')} WHERE seq ${among} AND run = ${run} AND worker = ${worker}
+    SELECT keep FROM ${txn.from('jobs')} WHERE seq ${among} AND run = ${run} AND ${txn.is('worker', worker)}
       AND state = ${RUNNING} AND flags = 0 ORDER BY seq LIMIT ${seqs.length} ${txn.skipLocked}) AS held`;
 }
 

@@ -65,16 +65,19 @@ export function* shelve(txn: Txn, seqs: number[]): Steps<number[] | undefined> {
   return rest.length > 0 ? rest : undefined;
 }
 
+const ALL = sql`1 = 1`;
+
 /** The `seq` of every running job, or of one worker's. */
 export function* runningJobs(txn: Txn, worker?: string): Steps<number[]> {
-  const whose = worker === undefined ? sql`1 = 1` : sql`worker = ${worker}`;
+  const [owned, held] =
+    worker === undefined ? [ALL, ALL] : [sql`worker = ${worker}`, txn.is('worker', worker)];
   // The lanes first: a job that is shelved between the two reads is then found by both.
-  const lanes = yield* txn.read<Lane>(sql`SELECT reply FROM ${txn.tables.lanes} WHERE ${whose}`);
+  const lanes = yield* txn.read<Lane>(sql`SELECT reply FROM ${txn.tables.lanes} WHERE ${owned}`);
   const unshelved = lanes.flatMap((lane) => unshelvedOf(replyOf(lane)));
   const found: Row[][] = yield* txn.readAll([
-    sql`SELECT seq, state FROM ${txn.from('jobs')} WHERE seq IN ${unshelved} AND ${whose}`,
+    sql`SELECT seq, state FROM ${txn.from('jobs')} WHERE seq IN ${unshelved} AND ${held}`,
     sql`SELECT seq, state FROM ${txn.from('jobs', 'order')}
-      WHERE shelf IN ${[RUNNING, STOPPING]} AND ${whose}`,
+      WHERE shelf IN ${[RUNNING, STOPPING]} AND ${held}`,
   ]);
   return [...new Set((found.flat() as JobRow[]).filter(isRunning).map((job) => job.seq))];
 }

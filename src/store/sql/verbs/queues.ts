@@ -39,7 +39,7 @@ export function* counts(txn: Txn): Steps<Counts> {
   const heads = yield* txn.readAll(
     backlogged.map(({ name }) => {
       return sql`SELECT run_at, enqueued_at FROM ${txn.from('jobs', 'order')}
-        WHERE shelf = ${WAITING} AND line = ${name} AND state = ${WAITING}
+        WHERE shelf = ${WAITING} AND ${txn.is('line', name)} AND state = ${WAITING}
         ORDER BY tier, place, seq LIMIT 1`;
     }),
   );

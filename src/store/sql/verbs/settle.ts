@@ -82,7 +82,7 @@ export function* settle(txn: Txn, request: Exchange): Steps<Remark[]> {
 function* lockHeld(txn: Txn, worker: string, tokens: Token[]): Steps<Map<number, Held>> {
   const rows = yield* txn.lockWith<Held>(
     sql`SELECT seq, state, run, flags, keep, queue FROM ${txn.from('jobs')}
-      WHERE seq IN ${tokens.map((token) => token.seq)} AND worker = ${worker}
+      WHERE seq IN ${tokens.map((token) => token.seq)} AND ${txn.is('worker', worker)}
       ORDER BY seq ${txn.forUpdate}`,
   );
   const held = new Map<number, Held>();

@@ -99,7 +99,7 @@ function* beat(txn: Txn, id: string, state: WorkerState): Steps<Pulse> {
   );
   const stopping = yield* txn.read<JobRow>(
     sql`SELECT seq, run, rules, queue FROM ${txn.from('jobs', 'order')}
-      WHERE shelf = ${STOPPING} AND worker = ${id}`,
+      WHERE shelf = ${STOPPING} AND ${txn.is('worker', id)}`,
   );
   return { evicted: false, cancelled: stopping.map(tokenOf), orders: JSON.parse(worker.orders) };
 }
