@@ -51,11 +51,11 @@ export function readyQuery(txn: Txn, queue: string, limit: number, from?: Positi
 }
 
 /**
- * Finds the position of a queue's first job, and locks nothing. That passes the entries of finished
+ * Reads these columns of a queue's first job, and locks nothing. That passes the entries of finished
  * jobs far sooner than `readyQuery`, for which InnoDB looks up the row of each.
  */
-export function headQuery(txn: Txn, queue: string): Sql {
-  return sql`SELECT tier, place FROM ${txn.from('jobs', 'order')}
+export function headQuery(txn: Txn, queue: string, columns: string): Sql {
+  return sql`SELECT ${raw(columns)} FROM ${txn.from('jobs', 'order')}
     WHERE shelf = ${WAITING} AND ${txn.is('line', queue)} AND state = ${WAITING}
     ORDER BY tier, place, seq LIMIT 1`;
 }

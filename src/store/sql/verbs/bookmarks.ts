@@ -49,7 +49,7 @@ export function lookAhead(
   if (queue === undefined) return undefined;
   const bookmark = bookmarks.get(queue) as Bookmark;
   const queries = [readyQuery(txn, queue, limit, bookmark)];
-  if (bookmark.until < performance.now()) queries.push(headQuery(txn, queue));
+  if (bookmark.until < performance.now()) queries.push(headQuery(txn, queue, 'tier, place'));
   return {
     queries,
     guessFrom: ([ahead, heads]) => ({

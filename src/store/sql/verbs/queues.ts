@@ -1,8 +1,9 @@
 import type { Counts, QueueCounts } from '../../contract/index.js';
-import { dueAt, type JobRow, WAITING } from '../engine/job-row.js';
+import { dueAt, type JobRow } from '../engine/job-row.js';
 import { type Row, type Steps, sql } from '../engine/statement.js';
 import { PAUSE_SHARD, QUEUE_COUNTS, TOTALS_SHARD } from '../engine/tally.js';
 import type { Txn } from '../engine/txn.js';
+import { headQuery } from './backlog.js';
 import { checkName } from './new-jobs.js';
 
 const sum = (rows: Row[], column: string): number =>
@@ -37,11 +38,7 @@ export function* counts(txn: Txn): Steps<Counts> {
   });
   const backlogged = queues.filter((queue) => queue.waiting > 0);
   const heads = yield* txn.readAll(
-    backlogged.map(({ name }) => {
-      return sql`SELECT run_at, enqueued_at FROM ${txn.from('jobs', 'order')}
-        WHERE shelf = ${WAITING} AND ${txn.is('line', name)} AND state = ${WAITING}
-        ORDER BY tier, place, seq LIMIT 1`;
-    }),
+    backlogged.map(({ name }) => headQuery(txn, name, 'run_at, enqueued_at')),
   );
   for (const [index, queue] of backlogged.entries()) {
     const head = heads[index]?.[0] as JobRow | undefined;
